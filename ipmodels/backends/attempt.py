@@ -12,13 +12,13 @@ from ipmodels.program import Program, Values
 
 
 def round_down(bound: float) -> int:
-    """The objective is whole, so a bound rounds down, once it has been allowed its rounding error."""
+    """The objective is whole, so a floating-point bound rounds down, once it has been allowed its rounding error."""
     return math.floor(bound + 1e-4 + 1e-9 * abs(bound))
 
 
 @dataclass
 class Attempt:
-    """A backend reads the settings and reports through `found`, `bounded` and `refuted`.
+    """A backend reads the settings and reports through `found`, `bounded` and `refuted`, or `proved` if it is exact.
 
     Nothing that it reports is taken on trust where it can be checked: values count only if they
     satisfy the program exactly, and the status follows from the values and the bound alone.
@@ -37,6 +37,13 @@ class Attempt:
     """The run is too short for a thorough presolve to pay."""
     effort: float = math.inf
     """A limit on work, not on time. Only CP-SAT has one."""
+    exact_bound: float = math.inf
+    """As `bound`, but resting on whole-number arithmetic alone."""
+    excuse: str | None = None
+    """Why the solver returned with time left and no verdict."""
+
+    def __post_init__(self) -> None:
+        self.bound = min(self.bound, self.exact_bound)
 
     @property
     def value(self) -> float:
@@ -46,6 +53,11 @@ class Attempt:
     def settled(self) -> bool:
         """Proved optimal, or proved infeasible."""
         return self.value >= self.bound
+
+    @property
+    def exact(self) -> bool:
+        """Settled, with no part played by floating point."""
+        return self.value >= self.exact_bound
 
     @property
     def contradicted(self) -> bool:
@@ -65,6 +77,12 @@ class Attempt:
 
     def refuted(self) -> None:
         self.bound = -math.inf
+
+    def proved(self, bound: float) -> None:
+        """A whole number, or minus infinity, that exact arithmetic has shown. It gets no allowance."""
+        if bound < self.exact_bound:
+            self.exact_bound, self.bound = bound, min(self.bound, bound)
+            self._changed()
 
     def _changed(self) -> None:
         if self.on_change is not None:
