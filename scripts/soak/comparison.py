@@ -1,0 +1,117 @@
+"""Solves a case by each of its routes, and sets every verdict against the reference."""
+
+import warnings
+from collections import Counter
+from dataclasses import asdict, dataclass, field
+from typing import NamedTuple
+
+from combinatorial.deadline import OutOfTime
+from ipmodels import InputError, InputWarning, Result, Status, load, solve
+from scripts.soak.case import Case, Route
+from scripts.soak.reference import Key, Reference
+from scripts.soak.thresholds import lowered
+
+TIME_LIMIT = 2.0
+
+BY_BRUTE_FORCE, BY_OTHERS, UNPROVED, REFUSED = "against brute force", "against each other", "unproved", "refused"
+
+
+class Fault(NamedTuple):
+    route: Route
+    kind: str
+    detail: str
+    witness: Route | None = None
+    """The route that found the best matching."""
+
+    def __str__(self) -> str:
+        return f"{self.kind} by {self.route}: {self.detail}"
+
+
+@dataclass
+class Outcome:
+    """A comparison is one proved verdict set against the reference. The solve that is the reference is not one."""
+
+    counts: Counter[str] = field(default_factory=Counter)
+    faults: list[Fault] = field(default_factory=list)
+
+    @property
+    def comparisons(self) -> int:
+        return self.counts[BY_BRUTE_FORCE] + self.counts[BY_OTHERS]
+
+
+def compare(case: Case, time_limit: float = TIME_LIMIT) -> Outcome:
+    """The reference is brute force where that is quick, and else the best valid matching that any route found."""
+    with warnings.catch_warnings(action="ignore", category=InputWarning):
+        reference = Reference(load(case.document), case.problem)
+    outcome = Outcome()
+    results = _solve_all(case, reference, time_limit, outcome)
+    if not results:
+        return outcome
+    names = [objective.name for objective in next(iter(results.values())).objectives]
+    # Cost comes last for the sake of the tie-break, which only a solve with no objective named has.
+    ranked = names + ["cost"] * ("objective" not in case.problem)
+    found = {route: reference.score(ranked, r.matching) for route, r in results.items() if r.matching is not None}
+    proved = [route for route, result in results.items() if result.status in (Status.OPTIMAL, Status.INFEASIBLE)]
+    witness = max(found, key=found.__getitem__, default=None)
+    try:
+        best = reference.optimum(ranked)
+        outcome.counts[BY_BRUTE_FORCE] += len(proved)
+        if witness is not None and (best is None or found[witness] > best):
+            outcome.faults.append(Fault(witness, "better than brute force", f"{_shown(found[witness])}"))
+    except OutOfTime:
+        best = None if witness is None else found[witness]
+        outcome.counts[BY_OTHERS] += max(0, len(proved) - 1)
+    outcome.counts[UNPROVED] += len(results) - len(proved)
+    for route, result in results.items():
+        if objection := _objection(reference, names, result, best):
+            outcome.faults.append(Fault(route, *objection, witness))
+    return outcome
+
+
+def _solve_all(case: Case, reference: Reference, time_limit: float, outcome: Outcome) -> dict[Route, Result]:
+    """The results with a valid matching or none. What became of the other routes goes into `outcome`."""
+    results = {}
+    with lowered(case.lowered):
+        for route in case.routes:
+            try:
+                options = case.problem | asdict(route)
+                result = solve(reference.instance, **options, time_limit=time_limit, diagnose=False)
+            except Exception as error:
+                # A solver that works in floating point declines very fine credits, and names the one that does not.
+                if isinstance(error, InputError) and route.solver in ("highs", "cbc") and "cpsat" in str(error):
+                    outcome.counts[REFUSED] += 1
+                else:
+                    outcome.faults.append(Fault(route, type(error).__name__, str(error)))
+                continue
+            if result.matching is None or reference.allows(result.matching):
+                results[route] = result
+            else:
+                outcome.faults.append(Fault(route, "invalid matching", str(result.matching)))
+    return results
+
+
+def _objection(reference: Reference, names: list[str], result: Result, best: Key | None) -> tuple[str, str] | None:
+    """The kind and the detail of what is wrong with a result, given that `best` can be reached."""
+    if best is None:
+        return None
+    if result.status is Status.INFEASIBLE:
+        return "false infeasibility", f"{_shown(best)} can be reached"
+    bound = reference.key(names, [objective.bound for objective in result.objectives])
+    reachable = best[: len(bound)]
+    if result.matching is not None:
+        value = reference.score(names, result.matching)
+        if (stated := reference.key(names, [objective.value for objective in result.objectives])) != value:
+            return "wrong value", f"{_shown(stated)} for a matching worth {_shown(value)}"
+        if result.status is Status.OPTIMAL and value < reachable:
+            return "false optimum", f"{_shown(value)}, where {_shown(reachable)} can be reached"
+        tie_break = result.to_dict().get("tie_break")
+        if tie_break and value == reachable:
+            if tie_break["value"] != reference.value("cost", result.matching) or (tie_break["bound"] or 0) > -best[-1]:
+                return "false tie-break", f"{tie_break}, where a cost of {-best[-1]} can be reached"
+    if bound < reachable:
+        return "false bound", f"{_shown(bound)}, where {_shown(reachable)} can be reached"
+    return None
+
+
+def _shown(key: Key) -> str:
+    return " ".join(f"{float(abs(part)):.12g}" for part in key)

@@ -1,0 +1,76 @@
+"""The cases of a run. Each follows from the run's seed and its own number alone."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from random import Random
+from typing import Any
+
+from combinatorial.instance import COURSE_NOTIONS, PROJECT_NOTIONS
+from scripts.soak.case import Case, Document, Route
+from scripts.soak.documents import pairs_of
+from scripts.soak.instances import draw_instance
+from scripts.soak.mutation import mutated
+from scripts.soak.thresholds import THRESHOLDS
+
+MUTATED_SHARE = 0.2
+LOWERED_SHARE = 0.35
+
+# CBC is a process of its own, and the textbook model has no presolve, so they take a share of the cases only.
+ROUTE_SHARES = {
+    Route(): 1,
+    Route(threads=3): 0.6,
+    Route("highs"): 0.7,
+    Route("cpsat"): 0.7,
+    Route("cbc"): 0.15,
+    Route("auto", "textbook", threads=2): 0.1,
+    Route("highs", "textbook"): 0.2,
+    Route("cpsat", "textbook"): 0.3,
+    Route("cbc", "textbook"): 0.07,
+}
+
+_OBJECTIVES = ("size", "students", "min-size", "greedy", "generous", "cost", "squared-cost")
+_OWN_OBJECTIVES = {"courses": ("credits", "min-credits"), "projects": ("balance", "max-imbalance")}
+
+
+def draw_problem(rng: Random, document: Document) -> dict[str, Any]:
+    courses = document["kind"] == "courses"
+    notions = () if document.get("teams") else COURSE_NOTIONS if courses else PROJECT_NOTIONS * 2
+    problem: dict[str, Any] = {"stability": rng.choice(["none", *notions])}
+    if rng.random() < 0.85:
+        names = [*_OBJECTIVES, *_OWN_OBJECTIVES[document["kind"]]] + ["blocking"] * (problem["stability"] != "none")
+        first = rng.choice([rng.choice(names), "size", "credits" if courses else "size"])
+        problem["objective"] = list(dict.fromkeys([first, *rng.sample(names, rng.choice([0, 0, 0, 1, 1, 2]))]))
+    if rng.random() < 0.3:
+        problem["closures"] = True
+    if rng.random() < 0.15:
+        problem["ranks"] = "dense"
+    if rng.random() < 0.2 and len(pairs := pairs_of(document)) >= 3:
+        chosen, forced = [list(pair) for pair in rng.sample(pairs, rng.randint(1, 3))], rng.randint(0, 1)
+        problem |= {"force": chosen[:forced], "forbid": chosen[forced:]}
+    return problem
+
+
+def fitted(problem: dict[str, Any], document: Document) -> dict[str, Any]:
+    """The problem without the forced and forbidden pairs that the instance no longer has."""
+    pairs = pairs_of(document)
+    return problem | {
+        key: [pair for pair in problem[key] if tuple(pair) in pairs] for key in ("force", "forbid") if key in problem
+    }
+
+
+def draw_case(seed: int, number: int, failures: Sequence[Case], mutated_share: float = MUTATED_SHARE) -> Case:
+    rng = Random(f"{seed}/{number}")
+    routes = [route for route, share in ROUTE_SHARES.items() if rng.random() < share]
+    lowered = [row.name for row in THRESHOLDS if rng.random() < row.share] if rng.random() < LOWERED_SHARE else []
+    if rng.random() < mutated_share:
+        parent = rng.choice(failures)
+        document, origin = mutated(rng, parent.document), f"a mutation of {parent.origin}"
+        problem = fitted(parent.problem, document) if rng.random() < 0.7 else draw_problem(rng, document)
+        routes += [replace(route, seed=0) for route in parent.routes]
+        lowered += parent.lowered
+    else:
+        document, origin = draw_instance(rng), "a fresh instance"
+        problem = draw_problem(rng, document)
+    routes += [Route("cpsat")] * (len(set(routes)) < 2)
+    seeded = tuple(replace(route, seed=rng.randrange(4)) for route in dict.fromkeys(routes))
+    return Case(document, problem, seeded, tuple(dict.fromkeys(lowered)), origin)

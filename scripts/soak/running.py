@@ -1,0 +1,51 @@
+"""A run: cases in order, on one process or several."""
+
+import itertools
+import multiprocessing
+from collections import deque
+from collections.abc import Generator
+from concurrent.futures import ProcessPoolExecutor
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from scripts.soak.case import Case, past_failures
+from scripts.soak.comparison import TIME_LIMIT, Fault, Outcome, compare
+from scripts.soak.drawing import MUTATED_SHARE, draw_case
+from scripts.soak.shrinking import shrink
+
+CASES_AHEAD = 40
+"""For each worker: enough that one slow case does not leave the others idle."""
+
+
+class Trial(NamedTuple):
+    number: int
+    outcome: Outcome
+    finding: tuple[Case, Fault] | None
+    """The first fault, shrunk."""
+
+
+@dataclass(frozen=True)
+class Soak:
+    seed: int = 0
+    mutated_share: float = MUTATED_SHARE
+    time_limit: float = TIME_LIMIT
+    failures: list[Case] = field(default_factory=past_failures)
+
+    def trial(self, number: int) -> Trial:
+        case = draw_case(self.seed, number, self.failures, self.mutated_share)
+        outcome = compare(case, self.time_limit)
+        return Trial(number, outcome, shrink(case, outcome.faults[0], self.time_limit) if outcome.faults else None)
+
+    def trials(self, workers: int = 1) -> Generator[Trial, None, None]:
+        """Without end, and in the same order for any number of workers."""
+        numbers = itertools.count()
+        if workers == 1:
+            yield from map(self.trial, numbers)
+        pool = ProcessPoolExecutor(workers, multiprocessing.get_context("spawn"))
+        try:
+            ahead = deque(pool.submit(self.trial, next(numbers)) for _ in range(CASES_AHEAD * workers))
+            for number in numbers:
+                yield ahead.popleft().result()
+                ahead.append(pool.submit(self.trial, number))
+        finally:
+            pool.shutdown(cancel_futures=True)

@@ -1,0 +1,80 @@
+"""Cuts a failing case down to one from which nothing more can go."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
+
+from combinatorial.shrinking import shrinkings
+from scripts.soak.case import Case, Document
+from scripts.soak.comparison import Fault, compare
+from scripts.soak.documents import pairs_of, tidied, with_pairs
+from scripts.soak.drawing import fitted
+
+MOST_TRIES = 600
+
+Parts = tuple[list[Any], Callable[[list[Any]], Case]]
+"""Some parts of a case, and the way to make the case that has only some of them."""
+
+
+def _with(case: Case, document: Document) -> Case:
+    return replace(case, document=document, problem=fitted(case.problem, document))
+
+
+def _rows(case: Case, key: str) -> Parts:
+    return case.document.get(key, []), lambda rows: _with(case, tidied(case.document | {key: rows}))
+
+
+def _own_limits(case: Case) -> Parts:
+    def keeping(kept: list[Any]) -> Case:
+        students = [s if s in kept else {k: s[k] for k in s if k != "limits"} for s in case.document["students"]]
+        return _with(case, case.document | {"students": students})
+
+    return [student for student in case.document["students"] if "limits" in student], keeping
+
+
+def _option(case: Case, key: str) -> Parts:
+    return case.problem.get(key, []), lambda kept: replace(case, problem=case.problem | {key: kept})
+
+
+_KINDS_OF_PART: tuple[Callable[[Case], Parts], ...] = (
+    lambda case: (list(case.lowered), lambda kept: replace(case, lowered=tuple(kept))),
+    lambda case: _option(case, "objective"),
+    lambda case: _option(case, "force"),
+    lambda case: _option(case, "forbid"),
+    lambda case: _rows(case, "students"),
+    lambda case: _rows(case, case.document["kind"]),
+    lambda case: _rows(case, "limits"),
+    _own_limits,
+    lambda case: (pairs_of(case.document), lambda kept: _with(case, with_pairs(case.document, kept))),
+)
+
+
+def shrink(case: Case, fault: Fault, time_limit: float) -> tuple[Case, Fault]:
+    """A smaller case on which the same route has the same kind of fault. A fault that does not recur is kept whole."""
+    best, tries = (case, fault), 0
+    routes = tuple(dict.fromkeys([fault.route, fault.witness or fault.route]))
+
+    def still_fails(smaller: Case) -> bool:
+        nonlocal best, tries
+        tries += 1
+        document = smaller.document
+        empty = [] in (document["students"], document[document["kind"]], smaller.problem.get("objective"))
+        if empty or tries > MOST_TRIES:
+            return False
+        for other in compare(smaller := replace(smaller, routes=routes), time_limit).faults:
+            if (other.route, other.kind) == (fault.route, fault.kind):
+                best = smaller, other
+                return True
+        return False
+
+    while True:
+        before = best[0]
+        for kind in _KINDS_OF_PART:
+            _drop_parts(*kind(best[0]), still_fails)
+        if best[0] == before:
+            return best
+
+
+def _drop_parts(parts: list[Any], keeping: Callable[[list[Any]], Case], still_fails: Callable[[Case], bool]) -> None:
+    for _ in shrinkings(parts, lambda kept: still_fails(keeping(kept))):
+        pass

@@ -1,0 +1,47 @@
+"""The sizes at which the engine changes method, moved so that small instances reach every method."""
+
+import importlib
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager
+from typing import NamedTuple
+
+
+class Threshold(NamedTuple):
+    module: str
+    name: str
+    value: float
+    share: float
+    """Of the cases with moved thresholds, the share that move this one. It is small where the method is slow."""
+
+
+THRESHOLDS = (
+    Threshold("ipmodels.courses.builder", "MOST_BUNDLES", 6, 0.3),
+    Threshold("ipmodels.courses.builder", "FEW_BUNDLES", 2, 0.5),
+    Threshold("ipmodels.courses.builder", "CUTS_PER_STUDENT", 1, 0.5),
+    Threshold("ipmodels.courses.builder", "BELIEFS_FROM", 1, 0.3),
+    Threshold("ipmodels.courses.builder", "PRICES_FROM", 1, 0.3),
+    Threshold("ipmodels.courses.compact_model", "MOVES_AT_FIRST", 1, 0.5),
+    Threshold("ipmodels.courses.sides.students", "MOST_REFUSAL_SETS", 1, 0.3),
+    Threshold("ipmodels.engine.strategy", "SMALL", 1, 0.8),
+    Threshold("ipmodels.engine.optimise", "LARGE_MODEL", 1, 0.5),
+    Threshold("ipmodels.engine.core_route", "LARGEST_SHARE", 1.0, 0.7),
+)
+
+
+@contextmanager
+def lowered(names: Collection[str]) -> Iterator[None]:
+    """Move the named thresholds for a block. Raises LookupError if any row of the table has gone stale."""
+    for row in THRESHOLDS:
+        if not hasattr(importlib.import_module(row.module), row.name):
+            raise LookupError(f"{row.module} has no {row.name}: correct the table in {__name__}")
+    if unknown := set(names) - {row.name for row in THRESHOLDS}:
+        raise LookupError(f"the table in {__name__} has no {', '.join(sorted(unknown))}")
+    moved = [(vars(importlib.import_module(row.module)), row) for row in THRESHOLDS if row.name in names]
+    usual = [constants[row.name] for constants, row in moved]
+    try:
+        for constants, row in moved:
+            constants[row.name] = row.value
+        yield
+    finally:
+        for (constants, row), value in zip(moved, usual):
+            constants[row.name] = value
