@@ -1,7 +1,7 @@
 """`export`."""
 
-import copy
 import warnings
+from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
@@ -18,6 +18,7 @@ def export(instance: Loadable | Formulation, out: PathLike, **options: Any) -> P
     """Write a problem's whole model as an LP or MPS file. The options are those of `formulate`.
 
     A file holds one objective, so it gets the first (for a profile, the first rank to be optimised).
+    An MPS file always minimises, so it holds the negative of an objective that is to be maximised.
     """
     if isinstance(instance, Formulation):
         if options:
@@ -37,5 +38,6 @@ def export(instance: Loadable | Formulation, out: PathLike, **options: Any) -> P
     aim = goal.stages[0].express(form)
     unit = goal.report([1] * len(goal.stages))[name]
     scale = (unit[0] if unit else 1) if isinstance(unit, list) else unit
-    model_file.write_model(path, copy.deepcopy(form.model) if form is instance else form.model, aim, float(scale))
+    words = f"the first step of {name}" if isinstance(unit, list) else name
+    model_file.write_model(path, form.model, aim, Fraction(scale), words)
     return path

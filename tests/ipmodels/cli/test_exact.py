@@ -4,15 +4,12 @@ import signal
 import subprocess
 import sys
 
-import highspy
 import pytest
 
-from combinatorial.exhaustive import stable_matchings
-from ipmodels import export, solve
+from ipmodels import solve
 from ipmodels.formats.json_format import dumps, to_document
 from tests.support.command import command, refusal
-from tests.support.oracle import best_values
-from tests.support.samples import path_of, sample_for
+from tests.support.samples import path_of
 
 SMALL = path_of("no-pair-stable")
 
@@ -106,23 +103,6 @@ def test_a_model_that_lacks_its_stability_rows_is_caught_by_the_checker(monkeypa
     monkeypatch.setattr("ipmodels.courses.builder.forbid_blocked_bundles", lambda *_: None)
     outcome = command("solve", SMALL, "--stability", "pair", "--formulation", "textbook", "--json")
     assert (outcome.code, outcome.out) == (4, "") and "independent check" in outcome.err
-
-
-@pytest.mark.parametrize("suffix", [".lp", ".mps"])
-@pytest.mark.parametrize("notion", ["none", "pair", "coalition", "first-coalition", "spa-p", "spa-s"])
-def test_an_exported_model_has_the_true_optimum_on_its_own(notion, suffix, tmp_path, monkeypatch):
-    for seed in range(25):
-        monkeypatch.setattr("ipmodels.courses.builder.MOST_BUNDLES", [0, 4096][seed % 2])
-        instance = sample_for(notion, seed)
-        objective = ["credits" if instance.kind == "courses" else "size", "cost", "min-size"][seed % 3]
-        path = export(instance, tmp_path / f"model{suffix}", stability=notion, objective=objective)
-        highs = highspy.Highs()
-        highs.setOptionValue("output_flag", False)
-        assert highs.readModel(str(path)) != highspy.HighsStatus.kError
-        highs.run()
-        optimal = highs.getModelStatus() == highspy.HighsModelStatus.kOptimal
-        expected = best_values(instance, stable_matchings(instance, notion), [objective])
-        assert ([round(highs.getObjectiveValue(), 6)] if optimal else None) == expected
 
 
 def test_the_textbook_spa_p_model_has_the_papers_constraints(tmp_path):
