@@ -13,6 +13,7 @@ import ipmodels
 from combinatorial.collector import rare_collection
 from ipmodels.cli import algorithms, exact, files, options, queries, research
 from ipmodels.cli.session import BAD_INPUT, BUG, UNDECIDED
+from ipmodels.engine.interrupt import sigterm_as_ctrl_c
 from ipmodels.reports.terminal import say
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
@@ -52,14 +53,16 @@ def _introduce(
 
 def invoke(arguments: list[str]) -> int:
     """Run a command line, and return its exit code."""
-    with warnings.catch_warnings():
+    with warnings.catch_warnings(), sigterm_as_ctrl_c():
         warnings.simplefilter("default", ipmodels.InputWarning)
         warnings.showwarning = lambda message, *_, **__: say(f"warning: {message}", aside=True)
         try:
             app(options.spread_pairs(arguments), prog_name="ipmodels")
         except SystemExit as stop:
-            # 130 is Ctrl-C outside a solve, where there is no best-so-far to return.
+            # 130 is Ctrl-C or SIGTERM outside a solve, where there is no best-so-far to return.
             return UNDECIDED if stop.code == 130 else int(stop.code or 0)
+        except KeyboardInterrupt:
+            return UNDECIDED
         except ipmodels.InputError as error:
             for line in getattr(error, "__notes__", ()):
                 say(f"read {line}", aside=True)

@@ -9,7 +9,7 @@ import ipmodels
 from combinatorial.instance import Instance
 from combinatorial.matching import Matching
 from ipmodels.cli import options as o
-from ipmodels.cli.session import EXIT_CODES, FOUND_CODES, NO, UNDECIDED, YES, finish, reads_instance
+from ipmodels.cli.session import EXIT_CODES, FOUND_CODES, NO, UNDECIDED, YES, finish, reads_instance, salvage
 from ipmodels.reports.exhibit import PLAIN
 from ipmodels.reports.terminal import say, say_some
 from ipmodels.reports.wording import figure
@@ -87,7 +87,9 @@ def repair(
         "force": o.pairs(force),
         "forbid": o.pairs(forbid),
     }
-    found = ipmodels.repair(instance, **rules, solver=solver, time_limit=time_limit, out=out)
+    found, unwritten = salvage(
+        lambda: ipmodels.repair(instance, **rules, solver=solver, time_limit=time_limit, out=out)
+    )
 
     def show() -> None:
         say_some([f"{each.role} {each.id}: capacity {each.old} -> {each.new}" for each in found.changes])
@@ -99,7 +101,7 @@ def repair(
         }
         say(f"{found.status.value} under {found.stability}: {verdicts[found.status.value]}")
 
-    finish(json, found.to_dict(), show, EXIT_CODES[found.status])
+    finish(json, found.to_dict(), show, EXIT_CODES[found.status], unwritten)
 
 
 @reads_instance

@@ -8,7 +8,7 @@ from typer import Argument, Option
 import ipmodels
 from combinatorial.spaces.bounds import KINDS, Bounds
 from ipmodels.cli import options as o
-from ipmodels.cli.session import FOUND_CODES, UNDECIDED, YES, finish
+from ipmodels.cli.session import FOUND_CODES, UNDECIDED, YES, finish, salvage
 from ipmodels.engine.settings import Settings
 from ipmodels.reports.terminal import aligned, live_count, say
 from ipmodels.research.experiments.experiment import Report, conduct
@@ -67,7 +67,7 @@ def search(
     if scheduler is None:
         given.setdefault("workers", Settings().workers)
     with live_count("instances") as progress:
-        found = ipmodels.search(**given, progress=progress)
+        found, unwritten = salvage(lambda: ipmodels.search(**given, progress=progress))
 
     def show() -> None:
         if found.instance is None:
@@ -82,10 +82,10 @@ def search(
             )
         facts.append("nothing can be taken out of it" if found.minimal else "there was no time to shrink it fully")
         facts.append("confirmed by exhaustive search" if found.confirmed else "there was no time to confirm it")
-        for fact in facts + [f"wrote {out}"] * (out is not None):
+        for fact in facts + [f"wrote {out}"] * (out is not None and unwritten is None):
             say(f"% {fact}" if latex else fact)
 
-    finish(json, found.to_dict(), show, FOUND_CODES[found.status])
+    finish(json, found.to_dict(), show, FOUND_CODES[found.status], unwritten)
 
 
 def experiment(
@@ -99,10 +99,10 @@ def experiment(
 ) -> None:
     """Run methods over a grid of generated instances. Run it again to resume."""
     with live_count("cases") as progress:
-        report = conduct(file, out, quick, retry, workers, scheduler, progress)
+        report, unwritten = salvage(lambda: conduct(file, out, quick, retry, workers, scheduler, progress))
     document = {"complete": report.complete, "cases": report.cases, "rows": report.rows, "means": report.summary}
     document["files"] = list(map(str, report.files))
-    finish(json, document, lambda: _show_means(report), YES if report.complete else UNDECIDED)
+    finish(json, document, lambda: _show_means(report), YES if report.complete else UNDECIDED, unwritten)
 
 
 def _show_means(report: Report) -> None:
@@ -115,4 +115,5 @@ def _show_means(report: Report) -> None:
     columns = [*report.plan.varying, "method", "runs", *troubles, *report.plan.show]
     say("\n".join(aligned([columns, *([cell(row[name]) for name in columns] for row in report.summary)])))
     rest = "" if report.complete else ": run the same command again for the rest"
-    say(f"\nmeans over seeds; {len(report.rows)} of {report.cases} cases are in {report.files[0]}{rest}")
+    where = next((f"in {path}" for path in report.files if path.name.startswith("rows")), "done")
+    say(f"\nmeans over seeds; {len(report.rows)} of {report.cases} cases are {where}{rest}")

@@ -5,14 +5,17 @@ import inspect
 import json
 from collections.abc import Callable, Mapping
 from pathlib import Path
-from typing import Any, NoReturn
+from typing import Any, NoReturn, TypeVar
 
 from typer import Exit
 
 from combinatorial.instance import Instance
 from ipmodels import Result, Status, load
 from ipmodels.cli import options
+from ipmodels.formats.delivery import UnwrittenError
 from ipmodels.reports.terminal import say, show_result
+
+T = TypeVar("T")
 
 YES, NO, BAD_INPUT, UNDECIDED, BUG = range(5)
 
@@ -44,7 +47,12 @@ def reads_instance(command: Callable[..., None]) -> Callable[..., None]:
         teams = [[name.strip() for name in team.split(",")] for team in reading.pop("team") or ()]
         loaded = load(instance, teams=teams, **reading)
         _describe(loaded)
-        command(instance=loaded, **arguments)
+        try:
+            command(instance=loaded, **arguments)
+        except UnwrittenError as error:
+            if isinstance(error.result, Result):
+                finish_result(arguments["json"], error.result, error)
+            raise
 
     own = inspect.signature(command).parameters.values()
     parameters = [p.replace(annotation=options.InstancePath) if p.name == "instance" else p for p in own]
@@ -68,16 +76,30 @@ def _describe(instance: Instance) -> None:
         say(f"  {detail}", aside=True)
 
 
-def finish(as_json: bool, document: Mapping[str, Any], show: Callable[[], object], code: int = YES) -> NoReturn:
+def salvage(work: Callable[[], T]) -> tuple[T, UnwrittenError | None]:
+    """The result of the work even if its files could not be written, and the error for `finish` if so."""
+    try:
+        return work(), None
+    except UnwrittenError as error:
+        return error.result, error
+
+
+def finish(
+    as_json: bool,
+    document: Mapping[str, Any],
+    show: Callable[[], object],
+    code: int = YES,
+    unwritten: UnwrittenError | None = None,
+) -> NoReturn:
     if as_json:
         print(json.dumps(document))
     else:
         show()
-    raise Exit(code)
+    raise unwritten or Exit(code)
 
 
-def finish_result(as_json: bool, result: Result) -> NoReturn:
-    finish(as_json, result.to_dict(), lambda: show_result(result), EXIT_CODES[result.status])
+def finish_result(as_json: bool, result: Result, unwritten: UnwrittenError | None = None) -> NoReturn:
+    finish(as_json, result.to_dict(), lambda: show_result(result), EXIT_CODES[result.status], unwritten)
 
 
 def finish_file(as_json: bool, path: Path) -> NoReturn:

@@ -81,7 +81,7 @@ def _number(value: Fraction | int) -> str:
 
 
 def _lp_sum(terms: Iterable[tuple[str, Fraction | int]]) -> str:
-    words = (f"{'-' if factor < 0 else '+'} {_number(abs(factor))} {name}" for name, factor in terms)
+    words = (f"{'-' if factor < 0 else '+'} {_number(factor).lstrip('-')} {name}" for name, factor in terms)
     return "\n   ".join(iter(lambda: " ".join(islice(words, TERMS_PER_LINE)), ""))
 
 

@@ -6,7 +6,7 @@ import os
 import secrets
 import shutil
 from collections.abc import Collection, Iterable, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from combinatorial.errors import InputError
@@ -39,9 +39,10 @@ def check_target(target: PathLike, suffixes: Collection[str] | None, inputs: Ite
 @contextmanager
 def replacing(path: Path) -> Iterator[Path]:
     """A temporary name to write to, which becomes `path` only if the block succeeds."""
-    final = path.resolve()
-    temporary = final.with_name(_scratch_name() + path.suffix.casefold())
+    temporary = None
     try:
+        final = Path(os.path.realpath(path))
+        temporary = final.with_name(_scratch_name() + path.suffix.casefold())
         yield temporary
         with temporary.open("rb+") as file:
             os.fsync(file.fileno())
@@ -51,8 +52,9 @@ def replacing(path: Path) -> Iterator[Path]:
     except OSError as error:
         raise InputError(f"{path}: cannot be written ({error.strerror})") from None
     finally:
-        if temporary.exists():
-            temporary.unlink()
+        if temporary is not None:
+            with suppress(OSError):
+                temporary.unlink()
 
 
 def write_file(path: Path, content: str | bytes) -> None:

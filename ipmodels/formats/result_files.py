@@ -6,7 +6,8 @@ from pathlib import Path
 
 from combinatorial.errors import warn_about
 from ipmodels.formats import json_format
-from ipmodels.formats.output import PathLike, check_target, csv_text, write_file
+from ipmodels.formats.delivery import deliver
+from ipmodels.formats.output import PathLike, check_target, csv_text
 from ipmodels.formats.workbook import workbook_bytes
 from ipmodels.reports.page import page
 from ipmodels.reports.tables import pair_table, workbook_tables
@@ -31,11 +32,10 @@ def result_targets(out: Outputs | None, inputs: Iterable[Path]) -> list[Path]:
 
 
 def write_result(result: Result, targets: Iterable[Path]) -> None:
-    skipped = []
-    for path in targets:
-        content = WRITERS[path.suffix.casefold()](result)
-        if content is None:
-            skipped.append(str(path))
-        else:
-            write_file(path, content)
-    warn_about("there is no matching, so these files were not written", skipped)
+    """Raises UnwrittenError, which holds the result, if any file cannot be written."""
+    contents = {path: WRITERS[path.suffix.casefold()](result) for path in targets}
+    try:
+        deliver(result, {path: content for path, content in contents.items() if content is not None})
+    finally:
+        skipped = [str(path) for path, content in contents.items() if content is None]
+        warn_about("there is no matching, so these files were not written", skipped)

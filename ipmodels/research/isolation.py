@@ -103,7 +103,9 @@ def require_portable(thing: object) -> None:
 
 def serve() -> None:
     """The child's life. It ends at once when its parent does, however that ends."""
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    # A job scheduler signals every process of a job. It is for the parent to decide what is then to be done.
+    for number in signal.SIGINT, signal.SIGTERM:
+        signal.signal(number, signal.SIG_IGN)
     replies, requests = os.fdopen(os.dup(1), "wb"), queue.SimpleQueue[bytes | None]()
     os.dup2(2, 1)
     threading.Thread(target=_messages, args=(sys.stdin.buffer, requests, lambda: os._exit(0)), daemon=True).start()

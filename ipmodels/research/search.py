@@ -18,7 +18,8 @@ from combinatorial.spaces.sketch import Sketch
 from ipmodels.engine.interrupt import interruptible
 from ipmodels.engine.settings import Settings, whole_number
 from ipmodels.formats import json_format
-from ipmodels.formats.output import PathLike, check_target, write_file
+from ipmodels.formats.delivery import deliver
+from ipmodels.formats.output import PathLike, check_target
 from ipmodels.research.heuristics import Heuristic, Named
 from ipmodels.research.hunt import Hunt
 from ipmodels.research.isolation import Crashed, require_portable
@@ -141,12 +142,13 @@ def search(
                 _disagree(question, hit)
             confirmed = True
     instance = sketch.instance()
-    if path is not None:
-        write_file(path, json_format.dumps(json_format.to_document(instance)))
     feasible = hit.matching is not None and first_violation(instance, hit.matching, "none") is None
     matching = instance.ordered(hit.matching or ()) if feasible else None
     facts |= {"claim": hit.words, "ratio": hit.ratio, "minimal": minimal, "confirmed": confirmed}
-    return Finding(status="found", instance=instance, matching=matching, **facts)
+    found = Finding(status="found", instance=instance, matching=matching, **facts)
+    if path is not None:
+        deliver(found, {path: json_format.dumps(json_format.to_document(instance))})
+    return found
 
 
 def _disagree(question: Question, hit: Hit) -> None:

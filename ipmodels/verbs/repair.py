@@ -18,7 +18,8 @@ from ipmodels.engine.oracle import ask
 from ipmodels.engine.record import Record
 from ipmodels.engine.settings import Settings
 from ipmodels.formats import json_format
-from ipmodels.formats.output import PathLike, check_target, write_file
+from ipmodels.formats.delivery import deliver
+from ipmodels.formats.output import PathLike, check_target
 from ipmodels.model import total
 from ipmodels.objectives import Goal
 from ipmodels.problem import Problem
@@ -92,7 +93,7 @@ def repair(
             with contextlib.suppress(OutOfTime):
                 found = _least_change(problem, settings, deadline)
     if path is not None and found.instance is not None:
-        write_file(path, json_format.dumps(json_format.to_document(found.instance)))
+        deliver(found, {path: json_format.dumps(json_format.to_document(found.instance))})
     return found
 
 

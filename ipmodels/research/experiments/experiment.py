@@ -3,13 +3,14 @@
 import importlib.util
 import warnings
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from combinatorial.errors import InputWarning
 from ipmodels.engine.interrupt import interruptible
-from ipmodels.formats.output import PathLike, write_file
+from ipmodels.formats.delivery import UnwrittenError, deliver
+from ipmodels.formats.output import PathLike
 from ipmodels.research.experiments.cases import FAILURES, Row, failure, outcome
 from ipmodels.research.experiments.journal import Journal
 from ipmodels.research.experiments.plan import Plan, read_plan
@@ -49,11 +50,18 @@ def experiment(
     """Run the grid in a TOML file, and return a row for each case. See docs/research.md for the file.
 
     Rows are saved in the folder `out` as they finish, and a second run does only what is missing,
-    or with `retry` also what failed. After Ctrl-C, the table's `attrs["complete"]` is false.
+    or with `retry` also what failed. After Ctrl-C or SIGTERM, the table's `attrs["complete"]` is false.
     """
+    try:
+        return _table(conduct(file, out, quick, retry, workers, scheduler, progress))
+    except UnwrittenError as error:
+        error.result = _table(error.result)
+        raise
+
+
+def _table(report: Report) -> "pandas.DataFrame":
     import pandas
 
-    report = conduct(file, out, quick, retry, workers, scheduler, progress)
     table = pandas.DataFrame(report.rows)
     table.attrs["complete"] = report.complete
     return table
@@ -84,7 +92,10 @@ def conduct(
             tell(len(cases) - len(missing), len(cases))
             for number, (case, future) in enumerate(hands.map(outcome, missing, deadline, each=3), 1):
                 error = future.exception()
-                journal.add(case.key, future.result() if error is None else failure(error))
+                row = future.result() if error is None else failure(error)
+                if deadline.expired and row.get("status") in FAILURES:
+                    break  # The signal that stopped the run may have ended this case's process too.
+                journal.add(case.key, row)
                 tell(len(cases) - len(missing) + number, len(cases))
     rows = tidy(plan, cases, journal.outcomes)
     summary = means(plan, rows)
@@ -93,6 +104,11 @@ def conduct(
         from ipmodels.research.experiments.plots import picture
 
         files |= {f"{plot.y}-by-{plot.x}.png": picture(plan, plot, summary) for plot in plan.plots}
-    for name, content in files.items():
-        write_file(folder / name, content)
-    return Report(plan, rows, summary, len(cases), [folder / name for name in files])
+    report = Report(plan, rows, summary, len(cases), [folder / name for name in files])
+    try:
+        deliver(report, dict(zip(report.files, files.values())))
+    except UnwrittenError as error:
+        saved = (error.copies.get(path, path) for path in report.files)
+        error.result = replace(report, files=[path for path in saved if path is not None])
+        raise
+    return report

@@ -95,7 +95,8 @@ def test_a_failed_write_leaves_the_old_file(tmp_path, monkeypatch):
 
     (tmp_path / "out.csv").write_text("old")
     monkeypatch.setattr("os.fsync", full_disk)
-    assert "No space left" in refusal("solve", SMALL, "--out", tmp_path / "out.csv")
+    outcome = command("solve", SMALL, "--out", tmp_path / "out.csv")
+    assert outcome.code == 2 and "No space left" in outcome.err and "No copy could be saved" in outcome.err
     assert [path.read_text() for path in tmp_path.iterdir()] == ["old"]
 
 

@@ -53,13 +53,13 @@ def test_rows_are_what_the_methods_give(tmp_path):
     assert (tmp_path / "out" / "size_ratio-by-students.png").read_bytes().startswith(b"\x89PNG")
 
 
-@pytest.mark.parametrize("stop", [signal.SIGKILL, signal.SIGINT])
+@pytest.mark.parametrize("stop", [signal.SIGKILL, signal.SIGINT, signal.SIGTERM])
 def test_a_stopped_run_resumes_and_loses_nothing(tmp_path, stop):
     path, out = written(tmp_path, LONG), tmp_path / "out"
     with process("ipmodels", "experiment", path, "--out", out, "--workers", 1) as running:
         wait_until(lambda: len(saved(out)) >= 3)
         running.send_signal(stop)
-        assert running.wait() == (3 if stop == signal.SIGINT else -stop)
+        assert running.wait() == (-stop if stop == signal.SIGKILL else 3)
     before = saved(out)
     assert len(before) < 40
     with (out / "journal.jsonl").open("a") as file:
