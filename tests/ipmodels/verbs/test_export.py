@@ -47,6 +47,7 @@ def glpk(path):
     return float(value) if status == "o" else None
 
 
+pytestmark = pytest.mark.filterwarnings("ignore:PULP_CBC_CMD is deprecated")
 needs_glpk = pytest.mark.skipif(not shutil.which("glpsol"), reason="GLPK is not installed")
 
 
