@@ -1,22 +1,40 @@
-"""HiGHS, in process, through highspy."""
+"""HiGHS, through highspy."""
 
-import math
+import functools
 from typing import Any
 
 import highspy
 import numpy as np
 
+from ipmodels.backends import child
 from ipmodels.backends.attempt import Attempt
 from ipmodels.program import Program
+
+LARGE = 50_000
+"""From this many coefficients HiGHS runs in a child process, since at the root it can go minutes without a poll."""
 
 
 def solve(attempt: Attempt) -> None:
     """HiGHS's presolve has reported false infeasibility, so that verdict needs a run without it."""
-    known = attempt.bound
-    _run(attempt, presolve=True)
-    if attempt.bound == -math.inf or attempt.contradicted:
-        attempt.bound = known
-        _run(attempt, presolve=False)
+    known, apart = attempt.bound, child.POSSIBLE and attempt.program.matrix.nnz >= LARGE
+    for presolve in (True, False):
+        if apart:
+            withheld = child.run(functools.partial(_run_afresh, presolve=presolve), attempt)
+        else:
+            withheld = _run(attempt, presolve)
+        if not presolve or not (withheld or attempt.contradicted):
+            return
+        attempt.bound, attempt.excuse = known, None
+        if attempt.deadline.expired or attempt.settled:
+            return
+
+
+def rests_on_presolve(highs: Any, start_stands: bool) -> bool:
+    """Whether the verdict may be presolve's "infeasible", which given a warm start comes out as "optimal"."""
+    status, codes = highs.getModelStatus(), highspy.HighsModelStatus
+    if status == codes.kOptimal:
+        return start_stands and highs.getInfo().mip_node_count <= 0
+    return status in (codes.kInfeasible, codes.kUnboundedOrInfeasible)
 
 
 def load(program: Program, integral: bool, **options: object) -> Any:
@@ -36,8 +54,15 @@ def load(program: Program, integral: bool, **options: object) -> Any:
     return highs
 
 
-def _run(attempt: Attempt, presolve: bool) -> None:
-    program = attempt.program
+def _run_afresh(attempt: Attempt, presolve: bool) -> bool:
+    """A child does all its jobs on one thread, where HiGHS would refuse a second number of workers."""
+    highspy.Highs.resetGlobalScheduler(True)
+    return _run(attempt, presolve)
+
+
+def _run(attempt: Attempt, presolve: bool) -> bool:
+    """True if the verdict is withheld. Once reported, it would end a race before it could be doubted."""
+    program, start_value = attempt.program, attempt.value
     highs = load(
         program,
         integral=True,
@@ -62,9 +87,15 @@ def _run(attempt: Attempt, presolve: bool) -> None:
     highs.cbMipImprovingSolution += lambda event: attempt.found(event.data_out.mip_solution)
     highs.run()
     status, info, codes = highs.getModelStatus(), highs.getInfo(), highspy.HighsModelStatus
+    if info.primal_solution_status == int(highspy.SolutionStatus.kSolutionStatusFeasible):
+        attempt.found(highs.getSolution().col_value)
+    if presolve and rests_on_presolve(highs, attempt.values is not None and attempt.value == start_value):
+        return True
     if status in (codes.kInfeasible, codes.kUnboundedOrInfeasible):
         attempt.refuted()
     elif status in (codes.kOptimal, codes.kTimeLimit, codes.kInterrupt):
-        if info.primal_solution_status == int(highspy.SolutionStatus.kSolutionStatusFeasible):
-            attempt.found(highs.getSolution().col_value)
         attempt.bounded(program.offset - info.mip_dual_bound)
+    if not attempt.settled and not attempt.deadline.expired and status != codes.kTimeLimit:
+        ending = f"it ended with the status {highs.modelStatusToString(status)}"
+        attempt.excuse = ending + ", but only to within its tolerances" * (status == codes.kOptimal)
+    return False

@@ -1,133 +1,145 @@
-"""CBC, and any other solver that PuLP 3 or 4 finds."""
+"""CBC, and any other solver that PuLP 3 or 4 finds.
+
+They run in a child process: some print banners, hold the interpreter's lock, or take no notice of a deadline.
+Only the child imports PuLP, which imports every solver that is installed, and that alone can print a banner.
+"""
 
 import contextlib
+import functools
 import inspect
 import math
+import os
 import re
-import signal
+import shutil
 import tempfile
-import threading
-import time
-import warnings
 from pathlib import Path
 from typing import Any
 
-import psutil
-import pulp
-
+from combinatorial.deadline import OutOfTime
 from combinatorial.errors import InputError
+from ipmodels.backends import child
 from ipmodels.backends.attempt import Attempt
-
-_ALIASES = {
-    "cbc": ("PULP_CBC_CMD", "COIN_CMD"),
-    "scip": ("SCIP_PY", "SCIP_CMD"),
-    "gurobi": ("GUROBI", "GUROBI_CMD"),
-    "cplex": ("CPLEX_PY", "CPLEX_CMD"),
-    "glpk": ("GLPK_CMD",),
-}
-_SEED_OPTION = {"GUROBI": "Seed"}
-
-
-def _make(name: str, **options: Any) -> Any:
-    solver_class = getattr(pulp, name)
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", DeprecationWarning)
-        accepted = inspect.signature(solver_class).parameters
-        known = {key: value for key, value in options.items() if key in accepted or key in _SEED_OPTION.values()}
-        return solver_class(msg=False, **known)
+from ipmodels.backends.interfaces import ALIASES, CBC, OTHER, TRUSTED
 
 
 def find(solver: str) -> str | None:
     """PuLP's name for an installed solver, given that name or a short one such as "gurobi"."""
+    try:
+        return child.call(functools.partial(_find, solver))
+    except child.Lost as error:
+        raise InputError(f"solver {solver} failed: {error}") from error
+
+
+def _find(solver: str) -> str | None:
+    import pulp
+
     names = {name.casefold(): name for name in pulp.listSolvers()}
-    for candidate in _ALIASES.get(solver, (solver,)):
-        with contextlib.suppress(KeyError, pulp.PulpSolverError):
-            if _make(names[candidate.casefold()]).available():
-                return names[candidate.casefold()]
+    for candidate in ALIASES.get(solver, (solver,)):
+        with contextlib.suppress(Exception):  # Each solver's own package raises its own types, for a licence say.
+            if getattr(pulp, name := names[candidate.casefold()])(msg=False).available():
+                return name
     return None
 
 
 def solve(name: str, attempt: Attempt) -> None:
     """CBC's preprocessing can be wrong too, so a doubtful verdict needs a run without it."""
     known = attempt.bound
-    _run(name, attempt, careful=False)
+    child.run(functools.partial(_run, name, careful=False), attempt)
     doubtful = attempt.bound == -math.inf or attempt.contradicted or not attempt.settled
-    if name in _ALIASES["cbc"] and doubtful and attempt.deadline.remaining > 1:
-        first, attempt.bound = attempt.bound, known
+    if name in CBC and doubtful and attempt.deadline.remaining > 1:
+        first, attempt.bound, attempt.excuse = attempt.bound, known, None
         try:
-            _run(name, attempt, careful=True)
-        except InputError:
+            child.run(functools.partial(_run, name, careful=True), attempt)
+        except InputError as error:
             # Without preprocessing, CBC 2.10 crashes once tightening bounds has shown infeasibility.
             attempt.bound = first
+            attempt.excuse = None if attempt.settled else str(error)
+
+
+def _make(name: str, attempt: Attempt, careful: bool) -> Any:
+    import pulp
+
+    interface, solver_class = TRUSTED.get(name, OTHER), getattr(pulp, name)
+    # With `keepFiles` the files have bare names, in the working folder. PuLP splits a path at its spaces, and CBC on
+    # Windows cannot read a warm start from a full one.
+    common: dict[str, Any] = {"gapRel": 0, "keepFiles": True}
+    common |= {"warmStart": attempt.values is not None, "threads": attempt.threads}
+    if math.isfinite(limit := max(attempt.deadline.remaining, 0.01)):
+        # Rounded down, since GLPK hands over nothing if it is interrupted. It counts milliseconds in 32 bits.
+        common["timeLimit"] = min(max(int(limit), 1), 2_000_000) if interface.whole_seconds else limit
+    accepted = inspect.signature(solver_class).parameters
+    options = {key: value for key, value in common.items() if key in accepted} | dict(interface.options(attempt))
+    if careful:
+        options["options"] = [*interface.options(attempt)["options"], "preprocess off"]
+    solver = solver_class(msg=False, **options)
+    if name == "SCIP_PY":
+        # The plain `optimize` holds the interpreter's lock, and the child could not see that its parent has gone.
+        solver.callSolver = lambda lp, **_: getattr(lp.solverModel, "optimizeNogil", lp.solverModel.optimize)()
+    return solver
 
 
 def _run(name: str, attempt: Attempt, careful: bool) -> None:
-    problem, variables = _translate(attempt)
-    limit = attempt.deadline.remaining
-    with tempfile.TemporaryDirectory(prefix="ipmodels") as folder:
-        log = Path(folder, "solver.log")
-        options: dict[str, Any] = {"gapRel": 0, "warmStart": attempt.values is not None}
-        if math.isfinite(limit):
-            options["timeLimit"] = max(limit, 0.01)
-        if attempt.threads > 1:
-            options["threads"] = attempt.threads
-        if name in _ALIASES["cbc"]:
-            # To CBC a seed of 0 means the time of day.
-            seeds = [f"{option} {attempt.seed + 1}" for option in ("randomSeed", "randomCbcSeed")]
-            options |= {"logPath": str(log), "options": seeds + ["preprocess off"] * careful}
-        elif name in _SEED_OPTION:
-            options[_SEED_OPTION[name]] = attempt.seed
-        solver = _make(name, **options)
-        solver.tmpDir = folder
-        finished = threading.Event()
-        threading.Thread(target=_stop_when_due, args=(attempt, folder, finished), daemon=True).start()
+    import pulp
+
+    try:
+        problem, variables = _translate(attempt)
+    except OutOfTime:
+        return
+    with tempfile.TemporaryDirectory() as folder:
         try:
-            stats = problem.solve(solver)
-        except Exception as error:  # Each solver's own package raises its own types, for a licence say.
+            solver = _make(name, attempt, careful)
+            if command := isinstance(solver, pulp.LpSolver_CMD):
+                solver.path = os.path.abspath(found) if (found := shutil.which(solver.path or "")) else solver.path
+            with contextlib.chdir(folder) if command else contextlib.nullcontext():
+                stats = problem.solve(solver)
+        except Exception as error:  # As in `_find`.
             if attempt.deadline.expired:
                 return
             raise InputError(f"solver {name} failed: {error}") from error
-        finally:
-            finished.set()
-        text = log.read_text(errors="replace") if log.exists() else ""
+        files = [path for path in Path(folder).iterdir() if path.suffix in (".log", ".out", ".sol")]
+        text = "\n".join(path.read_text(errors="replace") for path in files)
 
-    # PuLP 3 calls any run with a solution "Optimal", and tells the truth in `sol_status`.
+    # PuLP 3 calls any run with a solution "Optimal", and tells more of the truth in `sol_status`.
     if hasattr(stats, "has_solution"):
         optimal, infeasible = stats.status == 1, stats.status == -1
+        status = getattr(stats.status, "name", stats.status)
     else:
         optimal, infeasible = problem.sol_status == pulp.LpSolutionOptimal, stats == pulp.LpStatusInfeasible
+        status = pulp.LpStatus.get(stats, stats)
+    interface = TRUSTED.get(name, OTHER)
+    optimal = optimal and bool(re.search(interface.optimal, text, re.MULTILINE))
+    if interface.infeasible:
+        infeasible = bool(re.search(interface.infeasible, text, re.MULTILINE))
     values = [variable.varValue or 0 for variable in variables]
     attempt.found(values)
-    if attempt.deadline.expired or not (optimal or infeasible):
-        if stated := re.search(r"^Lower bound:\s+(-?\d+\.?\d*)\s*$", text, re.MULTILINE):
+    if name not in TRUSTED:
+        excuse = f"PuLP's interface to {name} cannot be relied on for a proof"
+    elif attempt.deadline.expired or not (optimal or infeasible):
+        excuse = f"it ended with the status {'Stopped' if status == 'Optimal' else status}"
+        if name in CBC and (stated := re.search(r"^Lower bound:\s+(-?\d+\.?\d*)\s*$", text, re.MULTILINE)):
             # The log rounds it to three decimals or to six digits, depending on the release.
             least = float(stated[1])
             attempt.bounded(attempt.program.offset - least + 0.001 + abs(least) * 1e-5)
     elif infeasible:
         attempt.refuted()
+        return
     else:
-        attempt.bounded(attempt.program.offset + round(float(attempt.program.cost @ values)))
-
-
-def _stop_when_due(attempt: Attempt, folder: str, finished: threading.Event) -> None:
-    """Interrupt, and then kill, the child process that is working in our temporary folder."""
-    since = math.inf
-    while not finished.wait(0.05):
-        if attempt.deadline.expired:
-            for child in psutil.Process().children(recursive=True):
-                with contextlib.suppress(psutil.Error, ValueError):
-                    if any(folder in word for word in child.cmdline()):
-                        if since == math.inf:
-                            since = time.monotonic()
-                            child.send_signal(signal.SIGINT)
-                        elif time.monotonic() > since + 0.5:
-                            child.kill()
+        best = round(float(attempt.program.cost @ values))
+        attempt.bounded(attempt.program.offset + best + interface.tolerance * (1 + abs(best)))
+        excuse = "it called a solution optimal, but only to within its tolerances"
+    if not attempt.settled and not attempt.deadline.expired:
+        attempt.excuse = excuse
 
 
 def _translate(attempt: Attempt) -> tuple[Any, list[Any]]:
+    import pulp
+
     program, problem = attempt.program, pulp.LpProblem("ipmodels", pulp.LpMinimize)
     bounds = zip(program.lower.tolist(), program.upper.tolist())
-    variables = [problem.add_variable(f"x{j}", low, high, "Integer") for j, (low, high) in enumerate(bounds)]
+    variables = []
+    for column, (low, high) in enumerate(bounds):
+        attempt.deadline.check()
+        variables.append(problem.add_variable(f"x{column}", low, high, "Integer"))
 
     def expression(columns: Any, factors: Any) -> Any:
         return pulp.lpSum(variables[column] * factor for column, factor in zip(columns, factors))
@@ -137,6 +149,7 @@ def _translate(attempt: Attempt) -> tuple[Any, list[Any]]:
         a.tolist() for a in (program.matrix.indptr, program.matrix.indices, program.matrix.data)
     )
     for start, end, least, most in zip(starts, starts[1:], program.least.tolist(), program.most.tolist()):
+        attempt.deadline.check()
         row = expression(columns[start:end], factors[start:end])
         if least == most:
             problem += row == least

@@ -1,5 +1,7 @@
 """Finds a backend by name, and runs it so that a deadline holds even if the solver overruns."""
 
+import atexit
+import copy
 import functools
 import importlib
 import threading
@@ -22,6 +24,8 @@ IN_PROCESS = {"highs": "ipmodels.backends.highs", "cpsat": "ipmodels.backends.cp
 LARGEST_FLOAT_COEFFICIENT = 200_000
 
 GRACE_SECONDS = 0.8
+
+_running: dict[Deadline, Future[None]] = {}
 
 
 @functools.cache
@@ -58,9 +62,53 @@ def run(name: str, attempt: Attempt) -> Attempt:
         attempt.found([])
         attempt.bounded(program.offset)
     elif not attempt.deadline.expired and not attempt.settled:
-        solve = backend(name)
-        finish(in_background(lambda: solve(attempt)), attempt.deadline)
+        _supervise(backend(name), attempt)
     return attempt
+
+
+def _supervise(solve: Backend, attempt: Attempt) -> None:
+    """The solver works on a copy, which is told to stop and no longer heard once this returns, however it does.
+
+    An exception in `on_change` is carried round the solver, whose native code might swallow it or abort.
+    """
+    own, lock, listening = copy.copy(attempt), threading.Lock(), True
+    errors: list[BaseException] = []
+
+    def take_over() -> None:
+        vars(attempt).update({key: value for key, value in vars(own).items() if key not in ("deadline", "on_change")})
+
+    def relay(_: Attempt) -> None:
+        with lock:
+            if listening and not errors:
+                take_over()
+                try:
+                    if attempt.on_change is not None:
+                        attempt.on_change(attempt)
+                except BaseException as error:
+                    errors.append(error)
+                    own.deadline.cancel()
+
+    own.deadline, own.on_change = Deadline(parent=attempt.deadline), relay
+    try:
+        running = _running[own.deadline] = in_background(lambda: solve(own))
+        running.add_done_callback(lambda _: _running.pop(own.deadline))
+        finish(running, own.deadline)
+    finally:
+        own.deadline.cancel()
+        with lock:
+            listening = False
+            take_over()
+    if errors:
+        raise errors[0]
+
+
+@atexit.register
+def _stop_all() -> None:
+    """Python does not wait for a solve begun from a daemon thread, and native code must not outlast it."""
+    running = _running.copy()
+    for deadline in running:
+        deadline.cancel()
+    wait(running.values(), timeout=2 * GRACE_SECONDS)
 
 
 def in_background(work: Callable[[], object]) -> Future[None]:

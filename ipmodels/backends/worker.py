@@ -1,0 +1,111 @@
+"""The child's side of `child.py`: takes jobs on standard input, and reports on standard output."""
+
+import contextlib
+import os
+import pickle
+import queue
+import shutil
+import signal
+import tempfile
+import threading
+import time
+from typing import IO, Any
+
+import psutil
+from numpy.typing import ArrayLike
+
+from combinatorial.deadline import Deadline
+from ipmodels.backends.attempt import Attempt
+
+
+def send(pipe: IO[bytes], *message: object) -> None:
+    pipe.write(pickle.dumps(message, pickle.HIGHEST_PROTOCOL))
+    pipe.flush()
+
+
+def signal_descendants(pid: int, number: int | None = None) -> bool:
+    """Send the signal, or kill if there is none, to all that a process has started. False if that is nothing."""
+    descendants = []
+    with contextlib.suppress(psutil.Error):
+        descendants = psutil.Process(pid).children(recursive=True)
+    for process in descendants:
+        with contextlib.suppress(psutil.Error, ValueError):  # Windows cannot send SIGINT.
+            process.kill() if number is None else process.send_signal(number)
+    return bool(descendants)
+
+
+class _Relayed(Attempt):
+    """Passes on each report that is news, as it was made, for the parent to judge in its turn."""
+
+    pipe: IO[bytes]
+
+    def found(self, floats: ArrayLike) -> None:
+        before = self.values
+        super().found(floats)
+        if self.values is not before:
+            send(self.pipe, "found", self.values)
+
+    def bounded(self, bound: float) -> None:
+        before = self.bound
+        super().bounded(bound)
+        if self.bound != before:
+            send(self.pipe, "bounded", bound)
+
+    def refuted(self) -> None:
+        super().refuted()
+        send(self.pipe, "refuted")
+
+
+def serve(folder: str, parent: int, orders: IO[bytes], reports: IO[bytes]) -> None:
+    tempfile.tempdir = folder
+    signal.signal(signal.SIGINT, lambda *_: None)
+    jobs: queue.SimpleQueue[Any] = queue.SimpleQueue()
+
+    def leave() -> None:
+        signal_descendants(os.getpid())
+        shutil.rmtree(folder, ignore_errors=True)
+        os._exit(0)
+
+    def listen() -> None:
+        deadline = Deadline()
+        try:
+            while True:
+                if job := pickle.load(orders):
+                    jobs.put((*job[1:], deadline := Deadline(job[0])))
+                else:
+                    deadline.cancel()
+                    # A solver takes this as Ctrl-C, and hands over the best that it has.
+                    if not signal_descendants(os.getpid(), signal.SIGINT):
+                        signal.raise_signal(signal.SIGINT)
+        except EOFError:
+            leave()
+        finally:
+            os._exit(1)
+
+    def watch() -> None:
+        # A fork of the parent can hold the pipe open after the parent has gone.
+        while os.getppid() == parent:
+            time.sleep(0.2)
+        leave()
+
+    threading.Thread(target=listen, daemon=True).start()
+    if os.name == "posix":
+        threading.Thread(target=watch, daemon=True).start()
+    try:
+        send(reports, "ready")
+        while True:
+            _do(reports, *jobs.get())
+    except OSError:
+        leave()
+
+
+def _do(reports: IO[bytes], work: Any, state: dict[str, Any] | None, deadline: Deadline) -> None:
+    try:
+        if state is None:
+            send(reports, "returned", work(), None)
+        else:
+            attempt = _Relayed(state["program"])
+            vars(attempt).update(state, deadline=deadline, pipe=reports)
+            send(reports, "returned", work(attempt), attempt.excuse)
+    except Exception as error:
+        send(reports, "raised", error)

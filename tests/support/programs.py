@@ -1,0 +1,28 @@
+"""Integer programs that several tests of the backends share."""
+
+import os
+import random
+import time
+
+from ipmodels.model import Model, total
+
+
+def market_split(rows=5, columns=40):
+    """Far too hard to prove, with solutions that are easy to find."""
+    rng, model = random.Random(0), Model()
+    chosen, filled = [model.binary() for _ in range(columns)], []
+    for _ in range(rows):
+        weights = [rng.randrange(100) for _ in chosen]
+        filled.append(total(weight * x for weight, x in zip(weights, chosen)))
+        model.at_most(filled[-1], sum(weights) // 2)
+    return model.program(total(filled) + 7)
+
+
+def report_and_hang(attempt):
+    attempt.found([0] * attempt.program.columns)
+    while True:
+        time.sleep(1)
+
+
+def crash(_):
+    os._exit(9)
