@@ -12,6 +12,7 @@ from combinatorial.courses.pareto_stable import pareto_stable
 from combinatorial.courses.serial_dictatorship import serial_dictatorship
 from combinatorial.instance import Instance, notions_of
 from combinatorial.matching import Matching
+from combinatorial.ordering import in_drawn_order
 from combinatorial.preferences import has_ties
 from combinatorial.projects import approximation, profiles, spa_s
 
@@ -46,6 +47,10 @@ class Algorithm:
         if instance.teams:
             return "an instance without teams"
         return next((need.words for need in self.needs if not need.holds(instance)), None)
+
+    def run(self, instance: Instance, seed: int, **options: Any) -> Matching | None:
+        """As `find`, but what the order of the input would decide, the seed does."""
+        return self.find(in_drawn_order(instance, seed), seed, **options)
 
     @property
     def home(self) -> dict[str, Any]:

@@ -24,6 +24,10 @@ class Deadline:
     def expired(self) -> bool:
         return self.remaining <= 0
 
+    @property
+    def cancelled(self) -> bool:
+        return self._end == -math.inf
+
     def cancel(self) -> None:
         self._end = -math.inf
 

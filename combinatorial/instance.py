@@ -18,7 +18,8 @@ def notions_of(instance: Instance) -> tuple[str, ...]:
         return COURSE_NOTIONS
     ranked = {
         "spa-p": any(lecturer.preferences is not None for lecturer in instance.lecturers),
-        "spa-s": any(lecturer.student_preferences is not None for lecturer in instance.lecturers),
+        "spa-s": instance.master_list is not None
+        or any(lecturer.student_preferences is not None for lecturer in instance.lecturers),
     }
     return tuple(notion for notion in PROJECT_NOTIONS if ranked[notion])
 

@@ -1,10 +1,10 @@
 """What the two kinds of instance have in common."""
 
 from collections.abc import Container, Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 from functools import cached_property
 from pathlib import Path
-from typing import Any, ClassVar, Generic, Protocol, TypeVar
+from typing import Any, ClassVar, Generic, Protocol, Self, TypeVar
 
 from combinatorial.errors import warn_about
 from combinatorial.matching import Matching, Pair
@@ -52,7 +52,10 @@ class Market(Generic[S, T]):
     students: tuple[S, ...]
     teams: tuple[tuple[str, ...], ...]
     """Students who all get the same places, or none."""
+    master_list: Tiers | None
     origin: Origin = Origin()
+    drawn_by: int | None = None
+    """The seed whose draw the students are in the order of, if any."""
 
     @property
     def items(self) -> tuple[T, ...]:
@@ -101,8 +104,15 @@ class Market(Generic[S, T]):
     def note_origin(self, origin: Origin) -> None:
         self._store(origin=origin)
 
-    def _store(self, **fields: Any) -> None:
-        for name, value in fields.items():
+    def rearranged(self, **changes: Any) -> Self:
+        """A copy that is not validated again, for changes that only reorder or break ties."""
+        copy = object.__new__(type(self))
+        own = {field.name: getattr(self, field.name) for field in fields(self)}  # type: ignore[arg-type]
+        copy._store(**own | {"origin": self.origin} | changes)
+        return copy
+
+    def _store(self, **values: Any) -> None:
+        for name, value in values.items():
             object.__setattr__(self, name, value)
 
 

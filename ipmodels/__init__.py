@@ -10,7 +10,7 @@ from ipmodels.model import Linear, Model, total
 from ipmodels.research.experiments.experiment import experiment
 from ipmodels.research.misreport import Misreport, misreport
 from ipmodels.research.search import Finding, search
-from ipmodels.result import ObjectiveValue, Result, Rule, Status
+from ipmodels.result import ObjectiveValue, Proof, Result, Rule, Status
 from ipmodels.verbs.check import Verdict, check
 from ipmodels.verbs.compare import compare
 from ipmodels.verbs.convert import convert, template
@@ -49,6 +49,7 @@ __all__ = [
     "Project",
     "ProjectInstance",
     "ProjectStudent",
+    "Proof",
     "Repair",
     "Result",
     "Rule",

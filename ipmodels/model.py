@@ -89,7 +89,8 @@ class Model:
         self.column_names: list[Name] = []
         self.row_names: list[Name] = []
         self._lower, self._upper = array("q"), array("q")
-        self._least, self._most = array("d"), array("d")
+        self._least: list[float] = []
+        self._most: list[float] = []
         self._starts, self._columns, self._factors = array("i", [0]), array("i"), array("q")
 
     def integer(self, lower: int, upper: int, name: Name = "integer") -> Linear:
@@ -154,12 +155,12 @@ class Model:
         import numpy as np
         from scipy.sparse import csr_array
 
-        from ipmodels.program import Program
+        from ipmodels.program import Program, row_ends
 
         arrays = np.array(self._factors), np.array(self._columns), np.array(self._starts)
         matrix = csr_array(arrays, shape=(len(self._least), len(self._lower)))
         rows, bounds = (
-            (np.array(self._least), np.array(self._most)),
+            (row_ends(self._least), row_ends(self._most)),
             (np.array(self._lower), np.array(self._upper)),
         )
         return Program(matrix, *rows, *bounds, self.coefficients(maximise), maximise.constant)

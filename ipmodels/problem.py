@@ -26,6 +26,8 @@ class Problem:
     """Whether capacities are variables."""
     efficient: bool = False
     """Whether only two-sided Pareto efficient matchings count."""
+    tie_break: bool = False
+    """Whether to prefer, among the optima, those of least cost."""
 
     @property
     def rank(self) -> Mapping[str, Mapping[str, int]]:
@@ -36,6 +38,10 @@ class Problem:
     def enforced(self) -> str:
         """The notion that a matching must meet."""
         return "none" if self.excuses else self.stability
+
+    @property
+    def heeds_priorities(self) -> bool:
+        return self.stability not in ("none", "spa-p") or self.efficient
 
     def may_close(self, item: str) -> bool:
         return self.closures and self.instance.item[item].lower_quota > 0

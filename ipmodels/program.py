@@ -1,5 +1,7 @@
 """An integer program frozen into sparse arrays: what a backend reads."""
 
+import math
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -7,6 +9,12 @@ from numpy.typing import NDArray
 from scipy.sparse import csr_array, vstack
 
 Values = NDArray[np.int64]
+
+
+def row_ends(ends: Sequence[float]) -> NDArray[np.float64]:
+    """Floats, which can be infinite; but Python's own numbers if one is too large for a float to hold exactly."""
+    floats = np.array(ends, dtype=float)
+    return np.array(ends, dtype=object) if (np.abs(floats[np.isfinite(floats)]) >= 2**53).any() else floats
 
 
 @dataclass(frozen=True)
@@ -42,8 +50,8 @@ class Program:
         return replace(
             self,
             matrix=csr_array(vstack([self.matrix, csr_array(cost.reshape(1, -1))], format="csr")),
-            least=np.append(self.least, least),
-            most=np.append(self.most, np.inf),
+            least=row_ends([*self.least.tolist(), least]),
+            most=np.append(self.most, math.inf),
         )
 
     def restricted(self, free: NDArray[np.bool_], values: Values) -> "Program":

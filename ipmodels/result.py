@@ -1,5 +1,6 @@
 """The one type that `solve` and `run` return."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from enum import StrEnum
 from functools import cached_property
@@ -22,6 +23,15 @@ class Status(StrEnum):
     """Proved that no matching meets the rules."""
     UNKNOWN = "unknown"
     """Stopped with no matching and no proof."""
+
+
+class Proof(StrEnum):
+    """What a verdict of `optimal` or `infeasible` rests on."""
+
+    EXACT = "exact"
+    """Whole-number or rational arithmetic: presolve, a flow, a dual bound recomputed exactly, or CP-SAT."""
+    FLOATING_POINT = "floating-point"
+    """A floating-point solver, whose verdict CP-SAT could neither confirm nor refute in the time."""
 
 
 @dataclass(frozen=True)
@@ -73,6 +83,13 @@ class Result:
     conflict: tuple[Rule, ...] = ()
     """If infeasible: rules that cannot all hold."""
     notes: tuple[str, ...] = ()
+    proof: Proof | None = None
+    """None unless the status is `optimal` or `infeasible`."""
+    tie_break: ObjectiveValue | None = None
+    """Where the default objectives ignore ranks: the least cost that was found among their optima."""
+    seed: int = 0
+    lottery: Mapping[str, int] | None = field(default=None, repr=False, hash=False)
+    """Each student's number, if a lottery broke ties in priority. 1 is the best."""
 
     @property
     def verified(self) -> bool:
@@ -99,12 +116,14 @@ class Result:
         return {
             "version": RESULT_VERSION,
             "status": self.status.value,
+            "proof": None if self.proof is None else self.proof.value,
             "matching": None if self.matching is None else [list(pair) for pair in self.matching],
             "size": self.size,
             "credits": _jsonable(self.credits),
             "profile": self.profile,
             "cost": self.cost,
             "objectives": [objective.to_dict() for objective in self.objectives],
+            "tie_break": None if self.tie_break is None else self.tie_break.to_dict(),
             "stability": self.stability,
             **({} if self.meets is None else {"meets": list(self.meets)}),
             **({"conflict": [rule.to_dict() for rule in self.conflict]} if self.conflict else {}),
@@ -112,6 +131,8 @@ class Result:
             "ranks": self.ranks,
             "verified": self.verified,
             "solver": self.solver,
+            "seed": self.seed,
+            **({} if self.lottery is None else {"lottery": dict(self.lottery)}),
             "seconds": round(self.seconds, 3),
             "notes": list(self.notes),
         }

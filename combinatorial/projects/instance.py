@@ -1,14 +1,14 @@
 """Project allocation instances."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import ClassVar
 
 from combinatorial.errors import quoted, warn_about
 from combinatorial.market import Market, drop_non_applicants, drop_unreturned
 from combinatorial.preferences import Tiers, flatten, ranks
-from combinatorial.validation import Validator
+from combinatorial.validation import NOBODY, Validator
 
 
 @dataclass(frozen=True, slots=True)
@@ -52,6 +52,8 @@ class ProjectInstance(Market[ProjectStudent, Project]):
     projects: tuple[Project, ...]
     lecturers: tuple[Lecturer, ...] = ()
     teams: tuple[tuple[str, ...], ...] = ()
+    master_list: Tiers | None = field(default=None, kw_only=True, repr=False)
+    """A lottery's order of all the students, for each project whose lecturer ranks none. No file holds it."""
 
     def __post_init__(self) -> None:
         valid = Validator()
@@ -65,7 +67,10 @@ class ProjectInstance(Market[ProjectStudent, Project]):
         projects = tuple(_project(valid, project) for project in self.projects)
         owner_of = {str(project.id): project.lecturer for project in projects}
         lecturers = tuple(_lecturer(valid, lecturer, owner_of) for lecturer in self.lecturers)
-        self._store(teams=valid.teams(self.teams))
+        master_list = valid.optional_tiers(NOBODY, "master_list", "student", self.master_list)
+        if master_list is not None and len(flatten(master_list)) < len(students):
+            valid.fault(NOBODY, "master_list", "for projects it must rank every student")
+        self._store(teams=valid.teams(self.teams), master_list=master_list)
         valid.finish()
 
         self._store(projects=projects, lecturers=lecturers)
@@ -107,7 +112,8 @@ class ProjectInstance(Market[ProjectStudent, Project]):
     @cached_property
     def priority(self) -> Mapping[str, Mapping[str, int]]:
         """`priority[project][student]`, as its lecturer ranks students: lower is better."""
-        result = dict.fromkeys(self.item, dict.fromkeys(self.student, 1))
+        shared = dict.fromkeys(self.student, 1) if self.master_list is None else ranks(self.master_list)
+        result = dict.fromkeys(self.item, shared)
         for lecturer in self.lecturers:
             if lecturer.student_preferences is not None:
                 result.update(dict.fromkeys(self.offers[lecturer.id], ranks(lecturer.student_preferences)))

@@ -1,5 +1,6 @@
 """CP-SAT, in process, through ortools. Its arithmetic is exact."""
 
+import math
 import threading
 from typing import Any
 
@@ -9,15 +10,20 @@ from ortools.sat.python import cp_model_helper as sat
 from combinatorial.errors import InputError
 from ipmodels.backends.attempt import Attempt
 
-_UNBOUNDED = 2**61
+_UNBOUNDED = 2**62 - 1
+_WHOLE_IN_FLOATS = 2**50
 
 
 def solve(attempt: Attempt) -> None:
+    proto = _translate(attempt)
+    if proto is None:
+        return
     parameters = sat.SatParameters()
     parameters.random_seed = attempt.seed
     parameters.max_time_in_seconds = attempt.deadline.remaining
     parameters.max_deterministic_time = attempt.effort
     parameters.catch_sigint_signal = False
+    parameters.absolute_gap_limit = 0  # The gap is taken in floats, in which very large values can seem equal.
     # Below eight workers CP-SAT leaves out the subsolvers that prove bounds, however few the cores.
     # One worker is deterministic, and gets the full linear relaxation instead.
     parameters.num_workers = 1 if attempt.threads == 1 else max(attempt.threads, 8)
@@ -31,10 +37,14 @@ def solve(attempt: Attempt) -> None:
         def OnSolutionCallback(self) -> None:
             attempt.found(list(self.Response().solution))
 
+    def follow(least: float) -> None:
+        if abs(least) < _WHOLE_IN_FLOATS:
+            attempt.proved(attempt.program.offset - round(least))
+
     solver, listener, finished = sat.SolveWrapper(), Listener(), threading.Event()
     solver.set_parameters(parameters)
     solver.add_solution_callback(listener)
-    solver.add_best_bound_callback(lambda bound: attempt.bounded(attempt.program.offset - bound))
+    solver.add_best_bound_callback(follow)
 
     def stop_when_due() -> None:
         while not finished.wait(0.05):
@@ -43,31 +53,40 @@ def solve(attempt: Attempt) -> None:
 
     threading.Thread(target=stop_when_due, daemon=True).start()
     try:
-        response = solver.solve(_translate(attempt))
+        response = solver.solve(proto)
     finally:
         finished.set()
     if response.status == sat.CpSolverStatus.MODEL_INVALID:
         raise InputError(f"CP-SAT cannot take this model: {response.solution_info}")
     if response.status == sat.CpSolverStatus.INFEASIBLE:
-        attempt.refuted()
+        attempt.proved(-math.inf)
     elif response.status != sat.CpSolverStatus.UNKNOWN:
-        attempt.found(list(response.solution))
-        attempt.bounded(attempt.program.offset - response.best_objective_bound)
+        solution = np.array(list(response.solution), dtype=np.int64)
+        attempt.found(solution)
+        if response.status == sat.CpSolverStatus.OPTIMAL:
+            attempt.proved(attempt.program.value(solution))
+        else:
+            follow(response.best_objective_bound)
+    if not attempt.settled and not attempt.deadline.expired:
+        attempt.excuse = "it reached its limit on memory or work"
 
 
 def _translate(attempt: Attempt) -> Any:
+    """None if time runs out."""
     program, proto = attempt.program, sat.CpModelProto()
     for bounds in zip(program.lower.tolist(), program.upper.tolist()):
         proto.variables.add().domain.extend(bounds)
     starts, columns, factors = (
         a.tolist() for a in (program.matrix.indptr, program.matrix.indices, program.matrix.data)
     )
-    ends = np.clip([program.least, program.most], -_UNBOUNDED, _UNBOUNDED).astype(np.int64).T.tolist()
-    for start, end, domain in zip(starts, starts[1:], ends):
+    for index, (least, most) in enumerate(zip(program.least.tolist(), program.most.tolist())):
+        if not index % 1024 and attempt.deadline.expired:
+            return None
+        start, end = starts[index], starts[index + 1]
         row = proto.constraints.add().linear
         row.vars.extend(columns[start:end])
         row.coeffs.extend(factors[start:end])
-        row.domain.extend(domain)
+        row.domain.extend((int(max(least, -_UNBOUNDED)), int(min(most, _UNBOUNDED))))
     priced = np.flatnonzero(program.cost)
     proto.objective.vars.extend(priced.tolist())
     proto.objective.coeffs.extend((-program.cost[priced]).tolist())

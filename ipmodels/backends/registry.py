@@ -57,10 +57,10 @@ def run(name: str, attempt: Attempt) -> Attempt:
         )
     empty = np.diff(program.matrix.indptr) == 0
     if (program.least[empty] > 0).any() or (program.most[empty] < 0).any():
-        attempt.refuted()
+        attempt.proved(-np.inf)
     elif not program.columns:
         attempt.found([])
-        attempt.bounded(program.offset)
+        attempt.proved(program.offset)
     elif not attempt.deadline.expired and not attempt.settled:
         _supervise(backend(name), attempt)
     return attempt

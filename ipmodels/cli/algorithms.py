@@ -20,6 +20,7 @@ def run(
     algorithm: o.Algorithm,
     instance: Instance,
     seed: o.Seed = 0,
+    lottery: o.Lottery = False,
     repeats: Annotated[int, Option(help="Try this many seeds, and keep the best.")] = 1,
     method: Annotated[str | None, Option(help="For the profile algorithms: flow, or the paper's augmenting.")] = None,
     rank: Annotated[int | None, Option(help="For hybrid-max: be generous over worse ranks than this.")] = None,
@@ -28,7 +29,7 @@ def run(
 ) -> None:
     """Run a published algorithm, and check its matching."""
     own: dict[str, Any] = {name: value for name, value in (("method", method), ("rank", rank)) if value is not None}
-    finish_result(json, ipmodels.run(algorithm, instance, seed=seed, repeats=repeats, out=out, **own))
+    finish_result(json, ipmodels.run(algorithm, instance, seed=seed, lottery=lottery, repeats=repeats, out=out, **own))
 
 
 @reads_instance

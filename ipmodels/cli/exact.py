@@ -28,6 +28,7 @@ def solve(
     time_limit: o.TimeLimit = None,
     threads: o.Threads = None,
     seed: o.Seed = 0,
+    lottery: o.Lottery = False,
     out: o.Out = None,
     json: o.Json = False,
 ) -> None:
@@ -48,6 +49,7 @@ def solve(
             time_limit=time_limit,
             threads=threads,
             seed=seed,
+            lottery=lottery,
             progress=progress,
             out=out,
         )
@@ -61,10 +63,14 @@ def check(
     stability: o.Stability = None,
     closures: o.Closures = False,
     pareto: o.Pareto = None,
+    lottery: o.Lottery = False,
+    seed: o.Seed = 0,
     json: o.Json = False,
 ) -> None:
     """Test an allocation for feasibility and stability, with witnesses."""
-    verdict = ipmodels.check(instance, matching, stability=stability, closures=closures, pareto=pareto)
+    verdict = ipmodels.check(
+        instance, matching, stability=stability, closures=closures, pareto=pareto, lottery=lottery, seed=seed
+    )
 
     def show() -> None:
         say(f"feasible: {'yes' if verdict.feasible else 'no'}")
@@ -81,10 +87,12 @@ def explain(
     instance: Instance,
     matching: o.MatchingPath,
     student: o.OneStudent = None,
+    lottery: o.Lottery = False,
+    seed: o.Seed = 0,
     json: o.Json = False,
 ) -> None:
     """Say why each student missed each better choice."""
-    explanations = ipmodels.explain(instance, matching, student=student)
+    explanations = ipmodels.explain(instance, matching, student=student, lottery=lottery, seed=seed)
 
     def show() -> None:
         for each in explanations:

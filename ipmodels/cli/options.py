@@ -95,4 +95,7 @@ Solver = Annotated[str, _option("auto, highs, cpsat, cbc, or another that PuLP f
 Formulation = Annotated[str, _option("auto, or textbook: the plain model with no presolve.", _SOLVING)]
 TimeLimit = Annotated[float | None, _option("Stop after this long, with the best so far.", _SOLVING, metavar="SECONDS")]
 Threads = Annotated[int | None, _option("Default: the cores there are, up to 8.", _SOLVING)]
-Seed = Annotated[int, _option("For every random choice. Default: 0.", _SOLVING)]
+Seed = Annotated[int, _option("For every random choice, such as who wins among equals. Default: 0.", _SOLVING)]
+Lottery = Annotated[
+    bool, _option("Break ties in priority by one seeded number for each student.", _PROBLEM, "--lottery")
+]

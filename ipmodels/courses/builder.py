@@ -123,7 +123,8 @@ class CourseFormulation(Formulation):
                     yield cleared
                 if sides.links.count >= PRICES_FROM and rounds < 1000:
                     yield sides.bound(rounds, self.deadline)
-                share.check()
+                if share.expired:
+                    return
 
     def mend(self, matching: Matching) -> Iterator[Matching]:
         if (cleared := Clearing(self.market, self.deadline, 0, matching).run()) is not None:

@@ -22,7 +22,7 @@ def hull_cuts(form: Formulation, program: Program, deadline: Deadline, proves: C
     while relaxation.solve(deadline):
         if proves(relaxation.bound):
             return []
-        bounds.append(relaxation.bound)
+        bounds.append(relaxation.level)
         if len(bounds) > MOST_ROUNDS or (
             len(bounds) > PATIENCE and bounds[-PATIENCE - 1] - bounds[-1] < LEAST_PROGRESS
         ):

@@ -14,7 +14,7 @@ from ipmodels.engine.settings import Settings
 from ipmodels.formulation import Formulation
 from ipmodels.model import Linear, total
 from ipmodels.objectives import Goal
-from ipmodels.result import Result, Status
+from ipmodels.result import Proof, Result, Status
 
 Region = tuple[tuple[Pair, bool], ...]
 """The matchings that have, or lack, each of some pairs."""
@@ -26,6 +26,8 @@ class Solutions:
     def __init__(self, goal: Goal, settings: Settings, optimal: bool) -> None:
         self.goal, self.settings, self.optimal, self.deadline = goal, settings, optimal, NEVER
         self.best: Result | None = None
+        self.proofs: set[Proof | None] = set()
+        """What each verdict so far has rested on."""
         self.found: list[Matching] = []
         self._open: list[tuple[Region, set[Pair] | None]] = [((), None)]
         """Disjoint regions that cover all that is left, each with the one matching already found in it."""
@@ -41,6 +43,7 @@ class Solutions:
             if best.status not in (Status.OPTIMAL, Status.INFEASIBLE):
                 raise OutOfTime
             self.best = best
+            self.proofs.add(best.proof)
         form = build(goal, self.deadline, self.settings.textbook, private=False)
         for stage, score in zip(goal.stages, self._scores):
             form.model.at_least(stage.express(form), score, "optimal")
@@ -60,6 +63,7 @@ class Solutions:
         if answer.matching is None:
             if not answer.settled:
                 raise OutOfTime
+            self.proofs.add(answer.proof)
             return None
         objection = Record(self.goal, NEVER).objection(answer.matching)
         if objection or (self.optimal and self.goal.score(answer.matching) != self._scores):

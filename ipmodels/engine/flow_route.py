@@ -5,6 +5,7 @@ import math
 from combinatorial.deadline import Deadline, OutOfTime
 from ipmodels.engine.record import Record
 from ipmodels.objectives import Goal
+from ipmodels.result import Proof
 
 
 def is_flow(goal: Goal) -> bool:
@@ -36,9 +37,9 @@ def solve_as_flow(record: Record, deadline: Deadline) -> None:
     record.solvers["flow"], chosen = None, None
     try:
         for index, chosen in enumerate(network.best(map(worth, goal.stages), deadline)):
-            record.limit(index, int(worth(goal.stages[index])[chosen].sum()))
+            record.limit(index, int(worth(goal.stages[index])[chosen].sum()), Proof.EXACT)
         if chosen is None:
-            record.limit(0, -math.inf)
+            record.limit(0, -math.inf, Proof.EXACT)
     except OutOfTime:
         pass
     if chosen is not None:

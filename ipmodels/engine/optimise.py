@@ -8,6 +8,7 @@ from dataclasses import replace
 
 from combinatorial.courses.instance import CourseInstance
 from combinatorial.deadline import Deadline, OutOfTime
+from combinatorial.instance import Instance
 from combinatorial.matching import Matching
 from combinatorial.projects.instance import ProjectInstance
 from ipmodels.courses.builder import CourseFormulation
@@ -16,12 +17,12 @@ from ipmodels.engine.building import build
 from ipmodels.engine.core_route import has_core, solve_by_core
 from ipmodels.engine.flow_route import is_flow, solve_as_flow
 from ipmodels.engine.record import Record
-from ipmodels.engine.settings import Settings
+from ipmodels.engine.settings import Progress, Settings
 from ipmodels.engine.starts import starts, starts_without_stability
 from ipmodels.formulation import Formulation
 from ipmodels.objectives import Goal
 from ipmodels.problem import Infeasible
-from ipmodels.result import Result, Status
+from ipmodels.result import Proof, Result, Status
 
 LARGE_MODEL = 5000
 
@@ -31,7 +32,6 @@ def _bound_without_stability(stable: CourseFormulation, deadline: Deadline) -> I
 
     Of stability it keeps only that the pairs which presolve has struck are out.
     """
-    from ipmodels.backends.attempt import round_down
     from ipmodels.backends.relaxation import Relaxation
 
     problem = stable.problem
@@ -40,7 +40,7 @@ def _bound_without_stability(stable: CourseFormulation, deadline: Deadline) -> I
     form = build(goal, deadline, textbook=True, private=True)
     relaxation = Relaxation(form.model.program(goal.stages[0].express(form)))
     if relaxation.solve(deadline):
-        yield round_down(relaxation.bound)
+        yield relaxation.bound
 
 
 def _work(record: Record, settings: Settings, deadline: Deadline, form: Formulation | None) -> None:
@@ -50,19 +50,20 @@ def _work(record: Record, settings: Settings, deadline: Deadline, form: Formulat
 
         return solve_efficient(record, settings, deadline)
     if form is None:
+        tied = record.proved(0)
         if settings.automatic and is_flow(goal):
             return solve_as_flow(record, deadline)
         market = Market(goal.problem, instance, deadline) if isinstance(instance, CourseInstance) else None
         record.learn(starts(goal, market, deadline, settings.seed))
-        if isinstance(instance, ProjectInstance) and not settings.textbook and has_core(goal.problem):
+        if isinstance(instance, ProjectInstance) and not (settings.textbook or tied) and has_core(goal.problem):
             record.solvers["decomposition"] = None
-            record.learn(solve_by_core(instance, settings, deadline))
+            solve_by_core(instance, record, settings, deadline)
         if record.status is Status.OPTIMAL:
             return
         try:
             form = build(goal, deadline, settings.textbook, private, market)
         except Infeasible:
-            return record.limit(0, -math.inf)
+            return record.limit(0, -math.inf, Proof.EXACT)
         if isinstance(form, CourseFormulation) and form.compact and goal.problem.enforced != "none":
             record.learn(() if settings.textbook else _bound_without_stability(form, deadline))
         if goal.problem.stability == "none" and not settings.textbook and len(form.model.column_names) > LARGE_MODEL:
@@ -73,27 +74,44 @@ def _work(record: Record, settings: Settings, deadline: Deadline, form: Formulat
     StageSolver(form, record, settings, deadline, private).run()
 
 
-def optimise(
-    goal: Goal, settings: Settings, deadline: Deadline, form: Formulation | None = None, hints: Iterable[Matching] = ()
-) -> Result:
-    """Solve a problem, or a formulation of it that may hold further constraints."""
-    started, problem = time.monotonic(), goal.problem
+def new_record(goal: Goal, deadline: Deadline, progress: Progress | None = None) -> Record:
     # The last matching found is checked after the deadline, but not for long.
-    record = Record(goal, Deadline(deadline.remaining * 1.1 + 1.5), settings.progress)
+    return Record(goal, Deadline(deadline.remaining * 1.1 + 1.5), progress)
+
+
+def work_on(
+    record: Record, settings: Settings, deadline: Deadline, form: Formulation | None, hints: Iterable[Matching] = ()
+) -> None:
+    """Until there is a verdict, or no time."""
     with contextlib.suppress(OutOfTime):
         for matching in hints if form is None else ():
             record.offer(matching)
         _work(record, settings, deadline, form)
+
+
+def result_of(record: Record, settings: Settings, deadline: Deadline, instance: Instance) -> Result:
+    problem = record.goal.problem
+    notes = [f"{problem.stability} stability is not enforced: blocking counts who breaks it"] * problem.excuses
+    notes += ["only two-sided Pareto efficient matchings count"] * problem.efficient
+    notes += ["the search was interrupted before it had a proof"] * (deadline.cancelled and record.proof is None)
     return Result(
         status=record.status,
-        matching=None if record.matching is None else problem.instance.ordered(record.matching),
+        proof=record.proof,
+        matching=None if record.matching is None else instance.ordered(record.matching),
         objectives=record.objectives,
         stability=problem.stability,
-        notes=(f"{problem.stability} stability is not enforced: blocking counts who breaks it",) * problem.excuses
-        + ("only two-sided Pareto efficient matchings count",) * problem.efficient,
+        notes=(*notes, *record.notes),
         solver="+".join(record.solvers) or ("presolve" if settings.solver == "auto" else settings.solver),
-        seconds=time.monotonic() - started,
-        instance=problem.instance,
+        seed=settings.seed,
+        seconds=time.monotonic() - record.started,
+        instance=instance,
         closures=problem.closures,
         ranks="dense" if problem.dense else "standard",
     )
+
+
+def optimise(goal: Goal, settings: Settings, deadline: Deadline) -> Result:
+    """Any one optimum."""
+    record = new_record(goal, deadline, settings.progress)
+    work_on(record, settings, deadline, None)
+    return result_of(record, settings, deadline, goal.problem.instance)

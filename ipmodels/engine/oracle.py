@@ -1,6 +1,5 @@
 """One question at a time to a formulation that its owner keeps adding to."""
 
-import math
 from dataclasses import dataclass, replace
 
 from combinatorial.deadline import Deadline
@@ -8,6 +7,7 @@ from combinatorial.matching import Matching
 from ipmodels.engine.settings import Settings
 from ipmodels.formulation import Formulation
 from ipmodels.model import ZERO, Linear
+from ipmodels.result import Proof
 
 
 @dataclass(frozen=True)
@@ -18,6 +18,7 @@ class Answer:
     values: list[int]
     bound: float
     settled: bool
+    proof: Proof | None
 
 
 def ask(
@@ -30,22 +31,21 @@ def ask(
 ) -> Answer:
     """Solve, with left-out constraints added as needed. `zero` and `nonnegative` hold this once."""
     from ipmodels.backends.attempt import Attempt
-    from ipmodels.backends.registry import run
-    from ipmodels.engine.strategy import pick_solver
+    from ipmodels.backends.confirmation import run_and_confirm
 
-    bound = math.inf
+    exact_bound: float = form.model.range_of(maximise)[1]
     while True:
         program = form.model.program(maximise)
         for expression in nonnegative:
             program = program.with_floor(form.model.coefficients(expression), -expression.constant)
         upper = program.upper.copy()
         upper[[column for variable in zero for column in variable.terms]] = 0
-        attempt = Attempt(replace(program, upper=upper), deadline, 1, settings.seed)
-        attempt.bound = min(bound, form.model.range_of(maximise)[1])
-        run("cpsat" if settings.solver == "auto" else pick_solver(program, settings), attempt)
-        bound = attempt.bound
+        attempt = Attempt(replace(program, upper=upper), deadline, 1, settings.seed, exact_bound=exact_bound)
+        run_and_confirm("cpsat" if settings.solver == "auto" else settings.solver, attempt)
+        exact_bound = attempt.exact_bound
+        proof = Proof.EXACT if attempt.exact else Proof.FLOATING_POINT if attempt.settled else None
         if attempt.values is None:
-            return Answer(None, [], bound, attempt.settled)
+            return Answer(None, [], attempt.bound, attempt.settled, proof)
         values = attempt.values.tolist()
         if not form.tighten(matching := form.decode(values), values):
-            return Answer(matching, values, bound, attempt.settled)
+            return Answer(matching, values, attempt.bound, attempt.settled, proof)

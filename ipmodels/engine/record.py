@@ -2,6 +2,7 @@
 
 import math
 import threading
+import time
 from collections.abc import Iterable
 
 from combinatorial.checker import first_violation
@@ -11,18 +12,23 @@ from combinatorial.matching import Matching
 from ipmodels.engine.efficiency import dominating_matching
 from ipmodels.engine.settings import Progress
 from ipmodels.objectives import Goal
-from ipmodels.result import ObjectiveValue, Status
+from ipmodels.result import ObjectiveValue, Proof, Status
 
 
 class Record:
     def __init__(self, goal: Goal, deadline: Deadline, progress: Progress | None = None) -> None:
         self.goal, self.deadline, self.progress = goal, deadline, progress
+        self.started = time.monotonic()
         self.matching: Matching | None = None
         self.scores: list[int] = []
         self.bounds = [stage.ceiling for stage in goal.stages]
-        self.infeasible = False
+        self.exact_bounds = list(self.bounds)
+        """As `bounds`, leaving out what only a floating-point solver has claimed."""
+        self.infeasible: Proof | None = None
+        self.retractions = 0
         self.solvers: dict[str, None] = {}
-        self._lock = threading.Lock()
+        self.notes: dict[str, None] = {}
+        self.lock = threading.RLock()
 
     def objection(self, matching: Matching) -> str | None:
         """Why a matching is not a solution of the problem, by the independent checker."""
@@ -41,20 +47,25 @@ class Record:
         if objection := self.objection(matching):
             return objection
         scores = self.goal.score(matching)
-        with self._lock:
+        with self.lock:
             if self.matching is None or scores > self.scores:
                 self.scores, self.matching = scores, matching
                 self._audit()
         return None
 
+    def keep(self, matching: Matching) -> None:
+        """Put in place of the best matching one that is at least as good, and has been checked."""
+        self.scores, self.matching = self.goal.score(matching), matching
+        self._audit()
+
     def learn(self, findings: Iterable[Matching | float | None]) -> None:
-        """Take candidates, and bounds on the first stage, for as long as there is anything left to prove."""
-        for finding in findings:
+        """Take candidates, and exact bounds on the first stage, until that stage is proved."""
+        for finding in () if self.proved(0) else findings:
             if isinstance(finding, tuple):
                 self.offer(finding)
             elif finding is not None:
-                self.limit(0, finding)
-            if self.status is Status.OPTIMAL:
+                self.limit(0, finding, Proof.EXACT)
+            if self.proved(0):
                 return
 
     def accept(self, matching: Matching) -> None:
@@ -62,17 +73,32 @@ class Record:
         if objection := self.offer(matching):
             raise VerificationError(f"the model's matching failed the independent check ({objection})")
 
-    def limit(self, stage: int, bound: float) -> None:
-        """Record a bound on a stage, given the optimum of those before it."""
-        if bound == -math.inf:
-            self.infeasible = True
-        elif bound < self.bounds[stage]:
-            self.bounds[stage] = int(bound)
-        self._audit()
+    def limit(self, stage: int, bound: float, proof: Proof) -> None:
+        """Record a bound on a stage, given the optimum of those before it. Minus infinity means infeasible."""
+        with self.lock:
+            if bound == -math.inf:
+                self.infeasible = Proof.EXACT if Proof.EXACT in (proof, self.infeasible) else proof
+            elif bound < math.inf:
+                self.bounds[stage] = min(self.bounds[stage], int(bound))
+                if proof is Proof.EXACT:
+                    self.exact_bounds[stage] = min(self.exact_bounds[stage], int(bound))
+            self._audit()
+
+    def retract(self, stage: int) -> None:
+        """Forget what floating-point solvers have claimed of a stage, and all that was built on it."""
+        with self.lock:
+            self.exact_bounds[stage + 1 :] = [later.ceiling for later in self.goal.stages[stage + 1 :]]
+            self.bounds[stage:] = self.exact_bounds[stage:]
+            self.infeasible = None
+            self.retractions += 1
+            self.notes["a floating-point solver gave a wrong verdict, which was caught and set aside"] = None
 
     def _audit(self) -> None:
         if self.matching is not None and (self.infeasible or self.scores > self.bounds):
-            raise VerificationError("a checked matching is better than a bound that was said to be proved")
+            stage = self.open_stage or 0
+            if self.infeasible is Proof.EXACT or self.scores[stage] > self.exact_bounds[stage]:
+                raise VerificationError("a checked matching is better than a bound that was said to be proved")
+            self.retract(stage)
         self.show()
 
     def show(self, stage: int = 0, value: float = -math.inf, bound: float = math.inf) -> None:
@@ -89,6 +115,23 @@ class Record:
 
     def proved(self, stage: int) -> bool:
         return self.matching is not None and self.scores[: stage + 1] == self.bounds[: stage + 1]
+
+    @property
+    def open_stage(self) -> int | None:
+        """The first stage that is not proved."""
+        return next((stage for stage in range(len(self.bounds)) if not self.proved(stage)), None)
+
+    def unconfirmed(self, stage: int) -> bool:
+        """Whether there is a verdict on a stage that rests on floating point."""
+        if self.infeasible:
+            return self.infeasible is Proof.FLOATING_POINT
+        return self.proved(stage) and self.bounds[stage] < self.exact_bounds[stage]
+
+    @property
+    def proof(self) -> Proof | None:
+        if self.status is not Status.OPTIMAL:
+            return self.infeasible
+        return Proof.EXACT if self.bounds == self.exact_bounds else Proof.FLOATING_POINT
 
     @property
     def status(self) -> Status:

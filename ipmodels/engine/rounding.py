@@ -17,7 +17,7 @@ def round_relaxation(program: Program, deadline: Deadline, seed: int) -> Attempt
     whole, relaxation = Attempt(program), Relaxation(program)
     if not relaxation.solve(deadline):
         return whole
-    whole.bounded(relaxation.bound)
+    whole.proved(relaxation.bound)
     whole.found(relaxation.values)
     if not whole.settled:
         values = np.rint(relaxation.values).astype(np.int64)

@@ -1,14 +1,18 @@
 """Optimises a formulation's stages in turn, adding left-out constraints until a solution breaks none."""
 
+import math
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from dataclasses import replace
 
 import numpy as np
 
 from combinatorial.deadline import Deadline, OutOfTime
 from combinatorial.errors import VerificationError
 from combinatorial.matching import Matching
-from ipmodels.backends.attempt import Attempt, round_down
+from ipmodels.backends.attempt import Attempt
+from ipmodels.backends.confirmation import look_for_better
 from ipmodels.backends.registry import in_background, needs_exact_arithmetic, run
 from ipmodels.engine.neighbourhoods import NeighbourhoodSearch
 from ipmodels.engine.record import Record
@@ -17,6 +21,7 @@ from ipmodels.engine.strategy import pick_solver, rounds_first, search, searches
 from ipmodels.formulation import Formulation
 from ipmodels.model import Linear
 from ipmodels.program import Program, Values
+from ipmodels.result import Proof
 
 
 class StageSolver:
@@ -29,21 +34,23 @@ class StageSolver:
         self.deadline, self.private = deadline, private
         self.aims: list[Linear] = []
         self.search: NeighbourhoodSearch | None = None
+        self.confirmed_at, self.gave_up = record.started, False
 
     def run(self) -> None:
-        record = self.record
+        record, tightened = self.record, set()
         self.form.deadline = record.deadline
-        for index, stage in enumerate(record.goal.stages):
+        while (index := record.open_stage) is not None and not record.infeasible:
             self.deadline.check()
-            self.aims.append(stage.express(self.form))
-            if self.form.cutoffs and not record.proved(index):
-                self._cut(index)
-            if self.private and rounds_first(self.form, self.settings) and not record.proved(index):
-                self._round_off(index)
-            while not record.proved(index) and not record.infeasible:
+            self.aims += [stage.express(self.form) for stage in record.goal.stages[len(self.aims) : index + 1]]
+            if index in tightened:
                 self._solve(index)
-            if record.infeasible:
-                return
+            elif self.form.cutoffs:
+                self._cut(index)
+            elif self.private and rounds_first(self.form, self.settings):
+                self._round_off(index)
+            tightened.add(index)
+            if record.unconfirmed(index):
+                self._confirm(index)
 
     def _program(self, index: int) -> Program:
         """The model with one stage as its objective, and the stages before it held at their optima."""
@@ -51,6 +58,12 @@ class StageSolver:
         for aim, optimum in zip(self.aims[:index], self.record.scores):
             program = program.with_floor(self.form.model.coefficients(aim), optimum - aim.constant)
         return program
+
+    def _limit(self, index: int, bound: float, proof: Proof = Proof.EXACT) -> None:
+        """A bound assumes the optima before it, so it is void if one of them has been retracted since."""
+        with self.record.lock:
+            if not index or self.record.proved(index - 1):
+                self.record.limit(index, bound, proof)
 
     @contextmanager
     def _searching(self, index: int) -> Iterator[tuple[Deadline, int]]:
@@ -86,7 +99,7 @@ class StageSolver:
         from ipmodels.engine.cutting import hull_cuts
 
         def proves(bound: float) -> bool:
-            self.record.limit(index, round_down(bound))
+            self._limit(index, bound)
             return self.record.proved(index)
 
         if not needs_exact_arithmetic(program := self._program(index)):
@@ -101,28 +114,50 @@ class StageSolver:
         if not needs_exact_arithmetic(program := self._program(index)):
             rounded = round_relaxation(program, self._share(self.deadline), self.settings.seed)
             self.record.solvers["rounding"] = None
-            self.record.limit(index, rounded.bound)
+            self._limit(index, rounded.exact_bound)
             if rounded.values is not None:
                 self._take(rounded.values.tolist())
 
     def _solve(self, index: int) -> None:
-        form, record, settings = self.form, self.record, self.settings
+        record, retractions = self.record, self.record.retractions
+        settings = replace(self.settings, solver="cpsat") if retractions or self.gave_up else self.settings
         program = self._program(index)
         start = None if record.matching is None else self._encode(program, record.matching, self.deadline)
         with self._searching(index) as (deadline, threads):
             attempt = Attempt(program, deadline, threads, settings.seed, start, record.bounds[index])
             attempt.on_change = lambda running: self._follow(index, running, deadline)
-            record.solvers[search(attempt, settings, form)] = None
-        attempt.on_change = None
-        values, bound = attempt.values, attempt.bound
-        record.limit(index, bound)
-        # The search may have added columns since: flags, for which 0 claims nothing.
-        added = [0] * (len(form.model.column_names) - program.columns)
-        tightened = values is not None and self._take(values.tolist() + added)
-        if not tightened and not record.proved(index) and not record.infeasible:
-            if values is not None and program.value(values) >= bound:
-                raise VerificationError("the model's objective value differs from that of its matching")
+            solver = search(attempt, settings, self.form)
+        record.solvers[solver], attempt.on_change = None, None
+        self._limit(index, attempt.exact_bound)
+        self._limit(index, attempt.bound, Proof.FLOATING_POINT)
+        tightened = self._take_from(attempt)
+        if tightened or record.proved(index) or record.infeasible or record.retractions > retractions:
+            return
+        if attempt.settled:
+            raise VerificationError("the model's objective value differs from that of its matching")
+        self.deadline.check()
+        why = f"{solver} stopped with time left and no proof: {attempt.excuse or 'it gave no reason'}"
+        record.notes[why if solver == "cpsat" else f"{why}. CP-SAT took over"] = None
+        if solver == "cpsat":
             raise OutOfTime
+        self.gave_up = True
+
+    def _confirm(self, index: int) -> None:
+        """Put a floating-point verdict to CP-SAT."""
+        record, took = self.record, time.monotonic() - self.confirmed_at
+        value = -math.inf if record.infeasible else record.scores[index]
+        second = look_for_better(self._program(index), value, took, self.deadline, self.settings.seed)
+        if second.values is not None:
+            record.retract(index)
+            record.solvers["cpsat"] = None
+        self._limit(index, second.exact_bound)
+        self._take_from(second)
+        self.confirmed_at = time.monotonic()
+
+    def _take_from(self, attempt: Attempt) -> bool:
+        # A neighbourhood search may have added columns since: flags, for which 0 claims nothing.
+        added = [0] * (len(self.form.model.column_names) - attempt.program.columns)
+        return attempt.values is not None and self._take(attempt.values.tolist() + added)
 
     def _take(self, values: list[int]) -> bool:
         """Pass a solution to the record. True if it broke a left-out constraint, which is now in."""

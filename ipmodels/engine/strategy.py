@@ -13,11 +13,15 @@ from ipmodels.program import Program
 SMALL = 300
 """With fewer columns than this, a second solver costs more to start than it can save."""
 
+EFFORT_ALONE = 1.0
+"""In CP-SAT's deterministic seconds. It goes first and alone, so that an easy program always has the same answer."""
+
 
 def pick_solver(program: Program, settings: Settings, has_cutoffs: bool = False) -> str:
     if settings.solver != "auto":
         return settings.solver
-    return "cpsat" if needs_exact_arithmetic(program) or (has_cutoffs and program.columns >= SMALL) else "highs"
+    # On a small program HiGHS saves less time than CP-SAT would take to confirm its verdict.
+    return "cpsat" if needs_exact_arithmetic(program) or has_cutoffs or program.columns < SMALL else "highs"
 
 
 def searches_neighbourhoods(form: Formulation, settings: Settings) -> bool:
@@ -34,9 +38,16 @@ def rounds_first(form: Formulation, settings: Settings) -> bool:
 def search(attempt: Attempt, settings: Settings, form: Formulation) -> str:
     """Work on an attempt until it is settled or out of time. Returns the solver's name."""
     program = attempt.program
-    if settings.solver == "auto" and attempt.threads > 1 and program.columns >= SMALL:
-        if not needs_exact_arithmetic(program):
-            return race(attempt, {"cpsat": attempt.threads - 1, "highs": 1})
+    if settings.solver == "auto" and program.columns < SMALL:
+        attempt.threads = 1
+    if settings.solver == "auto" and attempt.threads > 1 and program.columns < 10 * SMALL:
+        alone = run("cpsat", replace(attempt, threads=1, effort=EFFORT_ALONE))
+        attempt.values = alone.values
+        attempt.proved(alone.exact_bound)
+        if attempt.settled:
+            return "cpsat"
+    if settings.solver == "auto" and attempt.threads > 1 and not needs_exact_arithmetic(program):
+        return race(attempt, {"cpsat": attempt.threads - 1, "highs": 1})
     solver = pick_solver(program, settings, bool(form.cutoffs))
     run(solver, attempt)
     return solver
@@ -65,5 +76,7 @@ def race(attempt: Attempt, threads: dict[str, int]) -> str:
     finally:
         deadline.cancel()
     attempt.bound = min([attempt.bound, *bounds])
+    attempt.exact_bound = min(entry.exact_bound for entry in entries.values())
+    attempt.excuse = next(filter(None, (entries[name].excuse for name in finished)), None)
     attempt.values = max(entries.values(), key=lambda entry: entry.value).values
     return next((name for name in finished if entries[name].settled), "+".join(entries))

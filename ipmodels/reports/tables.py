@@ -10,6 +10,10 @@ Table = list[list[object]]
 
 
 def pair_table(result: Result) -> Table:
+    return with_lottery_numbers(result, _pairs(result))
+
+
+def _pairs(result: Result) -> Table:
     instance, rank = result.instance, result.instance.ranks(result.ranks == "dense")
     detail: dict[str, object]
     if isinstance(instance, CourseInstance):
@@ -18,6 +22,13 @@ def pair_table(result: Result) -> Table:
         title, detail = "lecturer", {project.id: project.lecturer or "" for project in instance.projects}
     rows: Table = [[student, item, rank[student][item], detail[item]] for student, item in result.matching or ()]
     return [["student", instance.item_name, "rank", title], *rows]
+
+
+def with_lottery_numbers(result: Result, table: Table) -> Table:
+    """A last column, if there was a lottery, for a table whose first column is the students."""
+    if result.lottery is None:
+        return table
+    return [[*table[0], "lottery"], *([*row, result.lottery[str(row[0])]] for row in table[1:])]
 
 
 class Sheets:
@@ -35,7 +46,7 @@ class Sheets:
 
     def by_student(self) -> Table:
         """A row for each place, and one for each student who has none."""
-        header, *pairs = pair_table(self.result)
+        header, *pairs = _pairs(self.result)
         own: dict[object, Table] = {}
         for row in pairs:
             own.setdefault(row[0], []).append(row)
@@ -44,7 +55,7 @@ class Sheets:
             for student in self.instance.student
             for index, row in enumerate(own.get(student, [[student, None, None, None]]))
         ]
-        return [[*header, "why not a better choice"], *rows]
+        return with_lottery_numbers(self.result, [[*header, "why not a better choice"], *rows])
 
     def cutoff(self, item: str) -> str:
         """How far down its applicants a full course or project went."""
@@ -77,7 +88,7 @@ class Sheets:
     def unassigned(self) -> Table:
         students = (student for student in self.instance.student if not self.held[student])
         rows: Table = [[s, len(self.instance.rank[s]), ". ".join(self.missed(s))] for s in students]
-        return [["student", "choices made", "why"], *rows]
+        return with_lottery_numbers(self.result, [["student", "choices made", "why"], *rows])
 
 
 def _load(lower_quota: int, capacity: int, students: list[str]) -> list[object]:

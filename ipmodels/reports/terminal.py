@@ -8,6 +8,7 @@ from typing import Any
 
 from combinatorial.matching import by_student
 from ipmodels.engine.settings import Progress
+from ipmodels.reports.tables import Table, with_lottery_numbers
 from ipmodels.reports.wording import figure, standing, summary
 from ipmodels.result import Result
 
@@ -47,8 +48,9 @@ def show_result(result: Result) -> None:
     if result.matching:
         held, rank = by_student(result.matching), result.instance.ranks(result.ranks == "dense")
         students = list(result.instance.student)
-        rows = [(s, ", ".join(f"{item} ({rank[s][item]})" for item in held[s]) or "-") for s in students[:ROWS_SHOWN]]
-        say("\n".join(aligned([("student", f"{result.instance.item_name} (rank)"), *rows])))
+        rows: Table = [["student", f"{result.instance.item_name} (rank)"]]
+        rows += [[s, ", ".join(f"{item} ({rank[s][item]})" for item in held[s]) or "-"] for s in students[:ROWS_SHOWN]]
+        say("\n".join(aligned(with_lottery_numbers(result, rows))))
         if len(students) > ROWS_SHOWN:
             say(f"... and {len(students) - ROWS_SHOWN} more students: --out or --json has them all")
         say()

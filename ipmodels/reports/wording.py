@@ -3,13 +3,19 @@
 from combinatorial.instance import notions_of
 from combinatorial.quantities import plain
 from ipmodels.objectives import Value
-from ipmodels.result import ObjectiveValue, Result, Status
+from ipmodels.result import ObjectiveValue, Proof, Result, Status
 
 MEANING = {
     Status.OPTIMAL: "proved best: no allocation under these rules does better",
     Status.FEASIBLE: "a checked allocation, not proved best",
     Status.INFEASIBLE: "proved that no allocation meets these rules",
     Status.UNKNOWN: "stopped with no allocation and no proof",
+}
+
+GROUNDS = {
+    Proof.EXACT: "the verdict rests on exact arithmetic",
+    Proof.FLOATING_POINT: "the verdict rests on a solver that rounds its numbers; an exact solver could neither "
+    "confirm nor refute it in the time",
 }
 
 RULES_SHOWN = 40
@@ -75,9 +81,12 @@ def summary(result: Result) -> list[tuple[str, str]]:
     closures = ", closures allowed" if result.closures else ""
     facts = [
         ("status", f"{result.status.value} ({MEANING[result.status]})"),
+        *([] if result.proof is None else [("proof", f"{result.proof.value} ({GROUNDS[result.proof]})")]),
         ("stability", result.stability + closures),
     ]
     facts += [(f"objective {objective.name}", standing(objective)) for objective in result.objectives]
+    if result.tie_break is not None:
+        facts.append((f"tie-break {result.tie_break.name}", standing(result.tie_break)))
     if result.meets is not None and notions_of(result.instance):
         facts.append(("meets", ", ".join(result.meets) or "no stability notion"))
     if result.matching is not None:
@@ -92,6 +101,7 @@ def summary(result: Result) -> list[tuple[str, str]]:
         ]
     return [
         *facts,
+        ("seed", f"{result.seed}{'' if result.lottery is None else ', which drew the lottery'}"),
         ("solver", f"{result.solver}, {result.seconds:.2f} s"),
         *(("conflict", rule.message) for rule in result.conflict[:RULES_SHOWN]),
         *[("conflict", f"... and {len(result.conflict) - RULES_SHOWN} more")] * (len(result.conflict) > RULES_SHOWN),
@@ -101,8 +111,9 @@ def summary(result: Result) -> list[tuple[str, str]]:
 
 def proof(result: Result) -> list[str]:
     """What is known about a result and on what grounds, for a reader who has never met a solver."""
+    grounds = [] if result.proof is None else [GROUNDS[result.proof].capitalize() + "."]
     if result.status is Status.INFEASIBLE:
-        return ["It was proved that no allocation meets all the rules, so one of them must be relaxed."]
+        return ["It was proved that no allocation meets all the rules, so one of them must be relaxed.", *grounds]
     if result.matching is None:
         return ["The search stopped before it found an allocation. One may still exist: allow more time."]
     lines = []
@@ -115,6 +126,14 @@ def proof(result: Result) -> list[str]:
         else:
             verdict = f"It was proved that none does better than {figure(objective.bound)}, but a better one may exist."
         lines.append(f"{aim}: here {figure(objective.value)}. {verdict}")
+    lines += grounds
+    if result.tie_break is not None and result.status is Status.OPTIMAL:
+        least = "the least possible" if result.tie_break.value == result.tie_break.bound else "the least that was found"
+        lines.append(f"Among such allocations, the sum of the ranks here is {figure(result.tie_break.value)}: {least}.")
+    if result.lottery is None:
+        lines.append(f"Among equal students a draw decided, by seed {result.seed}.")
+    else:
+        lines.append(f"A lottery, by seed {result.seed}, broke ties in priority in favour of the lower number.")
     if all(objective.name != "blocking" for objective in result.objectives):
         lines.append(PROMISES[result.stability])
     return [*lines, "A separate checker, which shares no logic with the search, confirmed that every rule holds."]

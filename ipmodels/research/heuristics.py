@@ -34,4 +34,4 @@ class Heuristic:
             found = getattr(found, "matching", found)
             return None if found is None else read_matching(found, instance, Source(), f"the matching of {self.name}")
         entry = ALGORITHMS[self.given]
-        return None if entry.objection(instance) else entry.find(instance, self.seed)
+        return None if entry.objection(instance) else entry.run(instance, self.seed)

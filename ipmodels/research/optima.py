@@ -37,6 +37,8 @@ def largest_without_blocking_pairs(instance: ProjectInstance, settings: Settings
         objectives=(size,),
         stability=PAIRS_ONLY,
         solver=settings.solver,
+        proof=answer.proof,
+        seed=settings.seed,
         seconds=0,
         instance=instance,
     )

@@ -13,6 +13,7 @@ from ipmodels.engine.efficiency import improving_exchange
 from ipmodels.formats.matching_file import read_matching
 from ipmodels.formats.source import Source
 from ipmodels.verbs.load import Loadable, load
+from ipmodels.verbs.pose import hold_lottery
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -47,13 +48,16 @@ def check(
     stability: str | None = None,
     closures: bool = False,
     pareto: str | None = None,
+    lottery: bool = False,
+    seed: int = 0,
 ) -> Verdict:
     """Test a matching for feasibility, stability and, if asked, Pareto efficiency, with a witness for each failure.
 
     `matching` is a Result, pairs, a dict from student to what she gets, or the path of a JSON
     document or a table. `pareto` is "lexicographic", "students", "two-sided" or "group".
+    With `lottery`, priorities are those that `solve` had for the same `seed`.
     """
-    loaded = load(instance)
+    loaded, _ = hold_lottery(load(instance), lottery, seed)
     notion = resolve_notion(loaded, stability)
     if pareto is not None:
         require_notion(loaded, pareto)

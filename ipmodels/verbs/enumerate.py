@@ -13,7 +13,7 @@ from combinatorial.matching import Matching, Pair
 from ipmodels.engine.enumeration import Solutions
 from ipmodels.engine.interrupt import interruptible
 from ipmodels.engine.settings import Settings, whole_number
-from ipmodels.result import ObjectiveValue
+from ipmodels.result import ObjectiveValue, Proof
 from ipmodels.verbs.load import Loadable, load
 from ipmodels.verbs.pose import Objectives, pose
 
@@ -77,6 +77,13 @@ class Enumeration:
         return self._reach(self._limit + 1) and len(self._solutions.found) <= self._limit
 
     @property
+    def proof(self) -> Proof | None:
+        """What it rests on that the list is complete. None if it is not."""
+        if not self.complete:
+            return None
+        return Proof.FLOATING_POINT if Proof.FLOATING_POINT in self._solutions.proofs else Proof.EXACT
+
+    @property
     def matchings(self) -> tuple[Matching, ...]:
         found = self._solutions.found
         return tuple(found if self.complete else found[: int(min(self._limit, len(found)))])
@@ -111,6 +118,7 @@ class Enumeration:
         return {
             "count": self.count,
             "complete": self.complete,
+            "proof": self.proof and self.proof.value,
             "matchings": [list(map(list, matching)) for matching in self.matchings],
             "stability": self.stability,
             "objectives": [objective.to_dict() for objective in self.objectives],

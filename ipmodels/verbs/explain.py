@@ -9,6 +9,7 @@ from combinatorial.reasons import Miss, Reasons
 from ipmodels.formats.matching_file import read_matching
 from ipmodels.formats.source import Source
 from ipmodels.verbs.load import Loadable, load
+from ipmodels.verbs.pose import hold_lottery
 
 
 @dataclass(frozen=True)
@@ -21,17 +22,20 @@ class Explanation:
         return {"student": self.student, "assigned": list(self.assigned), "missed": [m.to_dict() for m in self.missed]}
 
 
-def explain(instance: Loadable, matching: object, *, student: str | None = None) -> list[Explanation]:
+def explain(
+    instance: Loadable, matching: object, *, student: str | None = None, lottery: bool = False, seed: int = 0
+) -> list[Explanation]:
     """For every student, or for one: what she got, and why she missed each better choice.
 
     `matching` is anything that `check` takes. An empty course or project with a lower quota counts as closed.
+    With `lottery`, priorities are those that `solve` had for the same `seed`.
 
     >>> instance = {"kind": "projects", "projects": [{"id": "p", "capacity": 1}],
     ...     "students": [{"id": "ann", "preferences": ["p"]}, {"id": "bo", "preferences": ["p"]}]}
     >>> print(explain(instance, [("ann", "p")], student="bo")[0].missed[0])
     p is full (1 of 1)
     """
-    loaded = load(instance)
+    loaded, _ = hold_lottery(load(instance), lottery, seed)
     if student is not None and student not in loaded.student:
         raise InputError(f"--student: {no_such('student', student, loaded.student)}")
     pairs = read_matching(matching, loaded, Source())

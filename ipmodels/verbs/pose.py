@@ -8,6 +8,8 @@ from combinatorial.checker import instabilities
 from combinatorial.errors import InputError, choose, quoted
 from combinatorial.instance import Instance, resolve_notion
 from combinatorial.matching import Matching, Pair
+from combinatorial.ordering import draw, with_lottery
+from ipmodels.engine.settings import LARGEST_SEED, whole_number
 from ipmodels.formats.matching_file import read_matching
 from ipmodels.formats.source import Source
 from ipmodels.objectives import Goal
@@ -28,6 +30,7 @@ def pose(
     pareto: str | None = None,
 ) -> Goal:
     notion = resolve_notion(instance, stability)
+    tie_break = objective is None and (instance.kind == "courses" or notion != "none")
     if objective is None:
         rerun = ["moves"] * (previous is not None)
         objective = [*rerun, "credits"] if instance.kind == "courses" else ["size", *rerun]
@@ -50,7 +53,15 @@ def pose(
         choose("Pareto notion to solve for", pareto, {"two-sided": None})
         if instance.kind != "courses" or instance.teams or closures or not UNIT_CREDITS.holds(instance):
             raise InputError(f"--pareto needs {UNIT_CREDITS.words}, with no teams and no closures")
-    return Goal.of(replace(problem, efficient=pareto is not None))
+    return Goal.of(replace(problem, efficient=pareto is not None, tie_break=tie_break))
+
+
+def hold_lottery(instance: Instance, wanted: bool, seed: int) -> tuple[Instance, dict[str, int] | None]:
+    """The instance as the lottery leaves it, and each student's number."""
+    if not wanted:
+        return instance, None
+    numbers = draw(instance.student, whole_number("the seed", seed, 0, LARGEST_SEED))
+    return with_lottery(instance, numbers), {student: numbers[student] for student in instance.student}
 
 
 def _pairs(instance: Instance, option: str, given: Iterable[Pair]) -> Matching:

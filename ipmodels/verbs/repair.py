@@ -23,7 +23,7 @@ from ipmodels.formats.output import PathLike, check_target
 from ipmodels.model import total
 from ipmodels.objectives import Goal
 from ipmodels.problem import Problem
-from ipmodels.result import Status
+from ipmodels.result import Proof, Status
 from ipmodels.verbs.load import Loadable, load
 from ipmodels.verbs.pose import pose
 
@@ -46,6 +46,7 @@ class Repair:
     changes: tuple[CapacityChange, ...] = ()
     matching: Matching | None = field(default=None, repr=False)
     instance: Instance | None = field(default=None, repr=False)
+    proof: Proof | None = None
 
     @property
     def change(self) -> int | None:
@@ -56,6 +57,7 @@ class Repair:
         """The document that `--json` prints."""
         return {
             "status": self.status.value,
+            "proof": self.proof and self.proof.value,
             "change": self.change,
             "bound": self.bound,
             "changes": list(map(asdict, self.changes)),
@@ -88,10 +90,12 @@ def repair(
         plain = optimise(Goal.of(problem), settings, deadline)
         found = Repair(status=Status.UNKNOWN, stability=problem.stability, bound=int(plain.status is Status.INFEASIBLE))
         if plain.matching is not None:
-            found = replace(found, status=Status.OPTIMAL, matching=plain.matching, instance=loaded)
+            found = replace(found, status=Status.OPTIMAL, matching=plain.matching, instance=loaded, proof=Proof.EXACT)
         elif found.bound:
             with contextlib.suppress(OutOfTime):
                 found = _least_change(problem, settings, deadline)
+                if found.proof is not None and plain.proof is Proof.FLOATING_POINT:
+                    found = replace(found, proof=plain.proof)
     if path is not None and found.instance is not None:
         deliver(found, {path: json_format.dumps(json_format.to_document(found.instance))})
     return found
@@ -113,7 +117,10 @@ def _least_change(problem: Problem, settings: Settings, deadline: Deadline) -> R
     bound = max(1, int(-answer.bound)) if math.isfinite(answer.bound) else None
     if answer.matching is None:
         return Repair(
-            status=Status.INFEASIBLE if answer.settled else Status.UNKNOWN, stability=problem.stability, bound=bound
+            status=Status.INFEASIBLE if answer.settled else Status.UNKNOWN,
+            stability=problem.stability,
+            bound=bound,
+            proof=answer.proof,
         )
     new = {key: int(capacity.at(answer.values)) for key, capacity in form.capacities.items()}
     repaired = _with_capacities(instance, new)
@@ -133,6 +140,7 @@ def _least_change(problem: Problem, settings: Settings, deadline: Deadline) -> R
         changes=changes,
         matching=repaired.ordered(answer.matching),
         instance=repaired,
+        proof=(answer.proof or Proof.EXACT) if change == bound else None,
     )
 
 

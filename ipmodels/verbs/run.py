@@ -11,24 +11,33 @@ from combinatorial.instance import Instance
 from combinatorial.matching import Matching
 from ipmodels.engine.settings import LARGEST_SEED, whole_number
 from ipmodels.formats.result_files import Outputs, result_targets, write_result
-from ipmodels.result import ObjectiveValue, Result, Status
+from ipmodels.result import ObjectiveValue, Proof, Result, Status
 from ipmodels.verbs.load import Loadable, load
-from ipmodels.verbs.pose import pose
+from ipmodels.verbs.pose import hold_lottery, pose
 
 
 @rare_collection()
 def run(
-    algorithm: str, instance: Loadable, *, seed: int = 0, repeats: int = 1, out: Outputs | None = None, **options: Any
+    algorithm: str,
+    instance: Loadable,
+    *,
+    seed: int = 0,
+    repeats: int = 1,
+    out: Outputs | None = None,
+    lottery: bool = False,
+    **options: Any,
 ) -> Result:
     """Run a published algorithm, and check what it returns.
 
     The result's `stability` is the notion that the algorithm promises, or "none" if its matching
     misses it; `meets` has every notion that it does meet. With `repeats`, the seeds from `seed` on
-    are tried and the matching with the most credits is kept. `options` are the algorithm's own:
+    are tried and the matching with the most credits is kept. `lottery` first breaks ties in
+    priority by one number for each student. `options` are the algorithm's own:
     `method` and `rank` for the profile algorithms, and `step`, `student_allows` and
     `course_allows` for the iterative ones.
     """
-    entry, loaded = choose("algorithm", algorithm, ALGORITHMS), load(instance)
+    entry = choose("algorithm", algorithm, ALGORITHMS)
+    loaded, numbers = hold_lottery(load(instance), lottery, seed)
     first = whole_number("the seed", seed, 0, LARGEST_SEED)
     seeds = range(first, first + whole_number("repeats", repeats, 1))
     if lacking := entry.objection(loaded):
@@ -40,7 +49,7 @@ def run(
 
     started = time.monotonic()
     goal = pose(loaded, "none", entry.optimises or ("credits" if loaded.kind == "courses" else "size"))
-    attempts = (entry.find(loaded, each, **options) for each in (seeds if entry.breaks_ties else seeds[:1]))
+    attempts = (entry.run(loaded, each, **options) for each in (seeds if entry.breaks_ties else seeds[:1]))
     matching = max((found for found in attempts if found is not None), key=goal.score, default=None)
     seconds = time.monotonic() - started
 
@@ -61,6 +70,9 @@ def run(
     values = {} if matching is None else goal.report(goal.score(matching))
     result = Result(
         status=status,
+        proof=Proof.EXACT if status in (Status.OPTIMAL, Status.INFEASIBLE) else None,
+        seed=first,
+        lottery=numbers,
         matching=None if matching is None else loaded.ordered(matching),
         objectives=tuple(
             ObjectiveValue(n, values.get(n), values.get(n) if entry.optimises else None) for n in goal.spans

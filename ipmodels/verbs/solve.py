@@ -7,8 +7,8 @@ from combinatorial.collector import rare_collection
 from combinatorial.errors import InputError
 from combinatorial.matching import Pair
 from ipmodels.engine.conflicts import find_conflict
+from ipmodels.engine.fairness import optimise_fairly
 from ipmodels.engine.interrupt import interruptible
-from ipmodels.engine.optimise import optimise
 from ipmodels.engine.settings import Progress, Settings
 from ipmodels.formats.matching_file import read_matching, read_previous
 from ipmodels.formats.result_files import Outputs, result_targets, write_result
@@ -17,7 +17,7 @@ from ipmodels.formulation import Formulation
 from ipmodels.objectives import Goal
 from ipmodels.result import Result, Status
 from ipmodels.verbs.load import Loadable, load
-from ipmodels.verbs.pose import Objectives, pose
+from ipmodels.verbs.pose import Objectives, hold_lottery, pose
 
 
 @rare_collection()
@@ -41,13 +41,18 @@ def solve(
     progress: Progress | None = None,
     diagnose: bool = True,
     out: Outputs | None = None,
+    lottery: bool = False,
 ) -> Result:
     """Find the best matching under a stability notion, and prove it best.
 
     Objectives are optimised in the order given. At `time_limit`, which covers presolve and
-    building, or at Ctrl-C, the best checked matching so far comes back as `feasible`, with a
+    building, or at Ctrl-C or SIGTERM, the best checked matching so far comes back as `feasible`, with a
     bound. `start` is a matching to warm-start from; it is passed over if it breaks the rules.
     `progress` is called, perhaps from another thread, as the value or the bound moves.
+
+    The `seed`, and never the order of the input, decides among equally good matchings. With
+    `lottery` it also breaks ties in priority, by one number for each student. With no `objective`
+    the optimum of least cost is sought, and `tie_break` says how that went.
 
     `previous` is an earlier allocation, from which as few students as possible are moved. If the
     problem is infeasible the result names a small `conflict`, unless `diagnose` is false.
@@ -61,7 +66,7 @@ def solve(
     ('optimal', (('ann', 'q'), ('bo', 'p')))
     """
     settings = Settings(solver, formulation, time_limit, threads, seed, progress)
-    form, source = None, Source()
+    form, source, numbers = None, Source(), None
     if isinstance(instance, Formulation):
         if (
             stability
@@ -75,16 +80,21 @@ def solve(
             or formulation != "auto"
         ):
             raise InputError("a formulation already fixes the problem: give these options to formulate instead")
+        if lottery:
+            raise InputError("a lottery changes the priorities, which a formulation has already fixed")
         form, goal = instance, Goal.of(instance.problem)
     else:
-        loaded = load(instance)
+        loaded, numbers = hold_lottery(load(instance), lottery, seed)
         earlier = None if previous is None else read_previous(previous, loaded, source)
         goal = pose(loaded, stability, objective, closures, ranks, force, forbid, earlier, pareto)
     hints = [] if start is None else [read_matching(start, goal.problem.instance, source, "the start")]
     hints += [goal.problem.instance.ordered(goal.problem.previous)] if goal.problem.previous else []
     targets = result_targets(out, [*goal.problem.instance.origin.files, *source.files])
     with interruptible(time_limit) as deadline:
-        result = optimise(goal, settings, deadline, form, hints)
+        result = replace(optimise_fairly(goal, settings, deadline, form, hints), lottery=numbers)
+        if lottery and not goal.problem.heeds_priorities:
+            note = f"stability {result.stability} ignores priorities, so the lottery decides only among like students"
+            result = replace(result, notes=(*result.notes, note))
         if diagnose and form is None and not pareto and result.status is Status.INFEASIBLE:
             conflict, minimal = find_conflict(goal.problem, settings, deadline)
             notes = () if minimal else ("there was no time to narrow the conflict further",)

@@ -34,6 +34,11 @@ def named(name):
     return load(path_of(name))
 
 
+def failure(name):
+    """The path of an instance on which a solve once went wrong."""
+    return ROOT / "scripts" / "soak" / "failures" / name / "instance.json"
+
+
 def folder_of(path, **files):
     """A folder with a CSV file for each keyword, whose rows are separated by line ends or by " / "."""
     path.mkdir(exist_ok=True)

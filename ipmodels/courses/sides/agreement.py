@@ -13,6 +13,8 @@ from ipmodels.courses.sides.students import StudentSide
 from ipmodels.objectives import Goal
 
 MOST_CELLS = 30_000_000
+WHOLE_IN_FLOATS = 2**41
+"""Sums up to twice this are exact in steps of 1/1024."""
 
 # Temperatures are in units of a typical pair's worth. These were tuned on the `university` family.
 BELIEF_TEMPERATURE = 0.12
@@ -41,7 +43,7 @@ class Sides:
 
         That holds for any prices. Good ones come from accelerated descent on the smoothed sum.
         """
-        if not self.links.lossless:
+        if not self.links.lossless or np.abs(self.students.worth).max() * len(self.students.agents) > WHOLE_IN_FLOATS:
             return math.inf
         prices, momentum = np.zeros((2, 3, self.links.count))
         for temperature in self.scale * np.geomspace(*PRICE_TEMPERATURES, rounds):

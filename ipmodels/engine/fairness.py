@@ -1,0 +1,114 @@
+"""Chooses among equally good matchings: by the students' ranks, and then by the draw. Never by the order of rows."""
+
+import contextlib
+import time
+from collections.abc import Hashable, Iterable
+from dataclasses import replace
+
+from combinatorial.deadline import Deadline, OutOfTime
+from combinatorial.errors import InputError, VerificationError
+from combinatorial.matching import Matching, by_student, from_bundles
+from combinatorial.ordering import draw, in_drawn_order
+from ipmodels.engine.optimise import new_record, result_of, work_on
+from ipmodels.engine.oracle import ask
+from ipmodels.engine.record import Record
+from ipmodels.engine.settings import Settings
+from ipmodels.formulation import Formulation
+from ipmodels.model import total
+from ipmodels.objectives import Goal
+from ipmodels.problem import Problem
+from ipmodels.result import ObjectiveValue, Result, Status
+
+LEAST_SECONDS = 5.0
+
+
+def optimise_fairly(
+    goal: Goal, settings: Settings, deadline: Deadline, form: Formulation | None = None, hints: Iterable[Matching] = ()
+) -> Result:
+    given = goal.problem
+    drawn = goal if form is not None else Goal.of(_in_drawn_order(given, settings.seed))
+    record, tie_break = new_record(drawn, deadline, settings.progress), None
+    while True:
+        work_on(record, settings, deadline, form, hints)
+        retractions = record.retractions
+        if given.tie_break and record.matching is not None:
+            tie_break = _lower_the_cost(record, settings, deadline, form)
+        if record.retractions == retractions:
+            break
+    with contextlib.suppress(OutOfTime):
+        _follow_the_draw(record, settings, form)
+    return replace(result_of(record, settings, deadline, given.instance), tie_break=tie_break)
+
+
+def _in_drawn_order(problem: Problem, seed: int) -> Problem:
+    instance = in_drawn_order(problem.instance, seed)
+    previous = problem.previous
+    if previous:
+        number = draw(instance.student, seed)
+        previous = tuple(sorted(previous, key=lambda pair: (number[pair[0]], pair[1])))
+    force, forbid = (pairs and instance.ordered(pairs) for pairs in (problem.force, problem.forbid))
+    return replace(problem, instance=instance, force=force, forbid=forbid, previous=previous)
+
+
+def _lower_the_cost(record: Record, settings: Settings, deadline: Deadline, form: Formulation | None) -> ObjectiveValue:
+    """Look among the optima for the least cost, for as long again as the solve took, and keep what is found."""
+    problem, stages = record.goal.problem, len(record.goal.stages)
+    own = Deadline(max(time.monotonic() - record.started, LEAST_SECONDS), deadline)
+    longer = new_record(Goal.of(replace(problem, objectives=(*problem.objectives, "cost"))), own)
+    longer.matching, longer.scores = record.matching, longer.goal.score(record.matching or ())
+    if record.status is not Status.OPTIMAL:
+        return replace(longer.objectives[-1], bound=None)
+    longer.bounds[:stages], longer.exact_bounds[:stages] = record.bounds, record.exact_bounds
+    # The answer stands even if the solver that was named cannot take this larger model.
+    with contextlib.suppress(InputError):
+        work_on(longer, settings, own, form)
+    record.keep(longer.matching or ())
+    return longer.objectives[-1]
+
+
+def _alike(problem: Problem) -> list[list[str]]:
+    """The groups of students whom nothing in the problem tells apart."""
+    instance = problem.instance
+    named = {student for student, _ in (*problem.force, *problem.forbid, *(problem.previous or ()))}
+    named.update(*instance.teams)
+    same_list: dict[Hashable, list[str]] = {}
+    for student in instance.students:
+        if student.id not in named:
+            same_list.setdefault(tuple(map(frozenset, student.preferences)), []).append(student.id)
+    groups: dict[Hashable, list[str]] = {}
+    for index, names in enumerate(same_list.values()):
+        for name in names if len(names) > 1 else ():
+            student = instance.student[name]
+            items = sorted(instance.rank[name]) if problem.heeds_priorities else ()
+            limits = frozenset(getattr(student, "limits", ()))
+            priorities = tuple(instance.priority[item][name] for item in items)
+            groups.setdefault((index, getattr(student, "max_credits", 1), limits, priorities), []).append(name)
+    return [names for names in groups.values() if len(names) > 1]
+
+
+def _follow_the_draw(record: Record, settings: Settings, form: Formulation | None) -> None:
+    """Among students who are alike, the earlier in the draw gets the better places, whichever solver finished first."""
+    problem = record.goal.problem
+    if record.matching is None or not (groups := _alike(problem)):
+        return
+    held, number = by_student(record.matching), draw((name for names in groups for name in names), settings.seed)
+    for names in groups:
+        rank = problem.rank[names[0]]
+        bundles = sorted(
+            (held[name] for name in names),
+            key=lambda bundle: ([*sorted(map(rank.__getitem__, bundle)), len(rank) + 1], sorted(bundle)),
+        )
+        held.update(zip(sorted(names, key=number.__getitem__), bundles))
+    matching = from_bundles(held)
+    if set(matching) == set(record.matching):
+        return
+    if form is not None:
+        # A user's own constraints may tell the students apart after all.
+        chosen = set(matching)
+        pairs = ((s, item, holds) for s, row in form.holds.items() for item, holds in row.items())
+        differences = total(1 - holds if (s, item) in chosen else holds for s, item, holds in pairs)
+        if ask(form, settings, record.deadline, nonnegative=(-differences,)).matching is None:
+            return
+    if record.objection(matching) or record.goal.score(matching) != record.scores:
+        raise VerificationError("an exchange between students who are alike has changed the matching's worth")
+    record.keep(matching)
