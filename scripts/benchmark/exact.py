@@ -36,12 +36,16 @@ class Problem:
 
 def _courses(*notions: str) -> list[Problem]:
     lists = {"shuffled": (), "master": ("master=true",)}
-    return [Problem(f"`{n}`, {name}", "university", ("--stability", n), lists[name]) for n in notions for name in lists]
+    return [
+        Problem(f"`{n}`, {name}", "university", ("--stability", n, "--objective", "credits"), lists[name])
+        for n in notions
+        for name in lists
+    ]
 
 
 CREDITS, PAIR = _courses("pair-size", "coalition", "first-coalition"), _courses("pair")
 MCM = Problem("MCM", "university", ("--stability", "none", "--objective", "size"))
-SPA_P = Problem("MAX-SPA-P", "spa-p", ())
+SPA_P = Problem("MAX-SPA-P", "spa-p", ("--objective", "size"))
 PROFILES = [Problem(f"{name} maximum", "spa", ("--objective", f"size,{name}")) for name in ("greedy", "generous")]
 
 Baseline = Callable[[Bench, Problem, Path, float], Run]
@@ -153,7 +157,7 @@ def real(bench: Bench) -> None:
             bench.data / name for name in ("umass-2024.json", "wpi-2017.json") if bench.data and bench.only in name
         ):
             for notion in ("pair-size", "coalition"):
-                run = solve(path, "--stability", notion, "--time-limit", 120)
+                run = solve(path, "--stability", notion, "--objective", "credits", "--time-limit", 120)
                 first = (run.answer or {})["objectives"][0]
                 figures = first["value"], first["bound"], f"{run.gap:.2%}", f"{run.seconds:.0f}", f"{run.megabytes:.0f}"
                 yield path.stem, f"`{notion}`", *figures

@@ -36,7 +36,9 @@ def until_within(path: str, stability: str, share: str, seconds: str) -> dict[st
             stopped.append(True)
             signal.raise_signal(signal.SIGINT)
 
-    return ipmodels.solve(path, stability=stability, time_limit=float(seconds), progress=watch).to_dict()
+    return ipmodels.solve(
+        path, stability=stability, objective="credits", time_limit=float(seconds), progress=watch
+    ).to_dict()
 
 
 def _seconds(work: Callable[[], object], times: int = 1) -> float:
