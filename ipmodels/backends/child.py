@@ -52,7 +52,8 @@ class _Child:
     def __init__(self) -> None:
         if not POSSIBLE:
             raise Lost("its process could not be started, as there is no Python interpreter to run")
-        self.folder, self.ready = tempfile.mkdtemp(prefix="ipmodels"), False
+        self.folder = tempfile.mkdtemp(prefix="ipmodels")
+        self.ready = self.interrupted = False
         self.retirement: threading.Timer | None = None
         arguments = [self.folder, str(os.getpid()), str(Path(__file__).parents[1]), *map(os.path.abspath, sys.path)]
         try:
@@ -105,6 +106,7 @@ class _Child:
         while not deadline.expired:
             if finished.wait(0.02):
                 return
+        self.interrupted = True
         if sent.is_set():
             with contextlib.suppress(OSError):
                 send(self.process.stdin)
@@ -138,8 +140,8 @@ def call(work: Callable[..., T], attempt: Attempt | None = None) -> T:
     except BaseException:
         child.close()
         raise
-    if attempt is not None and attempt.deadline.expired:
-        child.close()  # An interrupt may still be on its way to it.
+    if child.interrupted:
+        child.close()  # The signal may still be on its way to it.
     else:
         child.retirement = threading.Timer(IDLE_SECONDS, _retire, [child])
         child.retirement.daemon = True

@@ -28,6 +28,13 @@ def test_a_series_of_jobs_shares_a_child_that_then_retires(monkeypatch):
     assert not psutil.wait_procs([psutil.Process(first)], timeout=30)[1]
 
 
+def test_a_child_that_was_never_interrupted_is_kept_though_the_deadline_has_passed(monkeypatch):
+    monkeypatch.setattr(child._Child, "_stop_when_due", lambda *_: None)
+    first = child.call(os.getpid)
+    child.run(bool, Attempt(market_split(), Deadline(0)))
+    assert child.call(os.getpid) == first
+
+
 def test_a_crash_is_an_excuse():
     child.run(crash, attempt := Attempt(market_split()))
     assert attempt.excuse == "its process ended with code 9"
