@@ -11,12 +11,14 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from scipy.sparse import csr_array
 
 from combinatorial.deadline import Deadline, OutOfTime
 from ipmodels import Course, CourseInstance, InputError, Model, Student, solve, total
 from ipmodels.backends import highs, interfaces, pulp, registry
 from ipmodels.backends.attempt import Attempt
 from ipmodels.backends.registry import run
+from ipmodels.program import Program
 from tests.support.programs import market_split
 from tests.support.samples import BACKENDS
 
@@ -185,9 +187,16 @@ def test_translation_for_pulp_polls_the_deadline():
 
 @pytest.mark.parametrize("large", [highs.LARGE, 0])
 def test_highs_does_not_call_a_warm_start_optimal_on_the_word_of_its_presolve(monkeypatch, large):
-    """Six students can be placed, and HiGHS 1.16's presolve finds the program infeasible."""
+    """A model of false-presolve.json, which HiGHS 1.16's presolve finds infeasible. The start places five of six."""
     monkeypatch.setattr(highs, "LARGE", large)
-    claims = watch(monkeypatch, "highs")
-    result = solve(INSTANCES / "false-presolve.json", stability="pair", objective="size", solver="highs")
-    assert len(result.matching) == 6
-    assert claims and all(bound == run("cpsat", Attempt(program)).value for program, bound in claims)
+    parts = json.loads((INSTANCES / "false-presolve-program.json").read_text())
+    program = Program(
+        csr_array((parts["data"], parts["indices"], parts["indptr"])),
+        *(np.array(parts[name], dtype=float) for name in ("least", "most")),
+        *(np.array(parts[name]) for name in ("lower", "upper", "cost")),
+    )
+    bounds = []
+    attempt = run(
+        "highs", Attempt(program, values=np.array(parts["start"]), on_change=lambda a: bounds.append(a.bound))
+    )
+    assert attempt.value == attempt.bound == min(bounds) == 6
