@@ -5,7 +5,8 @@ from collections import defaultdict, deque
 from collections.abc import Callable, Mapping, Sequence
 
 from combinatorial.courses.instance import CourseInstance
-from combinatorial.courses.knapsack import Knapsack
+from combinatorial.courses.knapsack import knapsacks_of
+from combinatorial.deadline import NEVER, Deadline
 from combinatorial.lottery import Lottery
 from combinatorial.matching import Matching, from_bundles
 
@@ -18,6 +19,7 @@ def propose(
     seats: Mapping[str, int],
     priority: Priority,
     fits: Callable[[str, list[str], str], bool],
+    deadline: Deadline = NEVER,
 ) -> dict[str, list[str]]:
     """Each student applies to her best untried course that `fits(student, held, course)`, until there is none.
 
@@ -28,6 +30,7 @@ def propose(
     enrolled: dict[str, list[tuple[int, str]]] = defaultdict(list)
     waiting = deque(lists)
     while waiting:
+        deadline.check()
         student = waiting.popleft()
         passed_over = []
         for course in untried[student]:
@@ -45,7 +48,7 @@ def propose(
     return held
 
 
-def credit_rounds(instance: CourseInstance, seed: int = 0) -> Matching:
+def credit_rounds(instance: CourseInstance, seed: int = 0, deadline: Deadline = NEVER) -> Matching:
     """Algorithm 1 of Rodríguez and Manlove: a round of deferred acceptance for each credit value, largest first.
 
     The result is pair-size-stable if each student's limits are laminar. The paper's Theorem 2
@@ -53,7 +56,7 @@ def credit_rounds(instance: CourseInstance, seed: int = 0) -> Matching:
     credits there is one round, which is many-to-many deferred acceptance, and pair-stable.
     """
     lottery = Lottery(instance, seed)
-    knapsacks = {student.id: Knapsack(instance, student) for student in instance.students}
+    knapsacks = knapsacks_of(instance, deadline)
     seats = {course.id: course.capacity for course in instance.courses}
     rounds: dict[int, dict[str, list[str]]] = defaultdict(lambda: defaultdict(list))
     for student, listed in lottery.lists.items():
@@ -65,6 +68,6 @@ def credit_rounds(instance: CourseInstance, seed: int = 0) -> Matching:
         return knapsacks[student].fits([*kept[student], *held, course])
 
     for units in sorted(rounds, reverse=True):
-        for student, courses in propose(rounds[units], seats, lottery.priority, fits).items():
+        for student, courses in propose(rounds[units], seats, lottery.priority, fits, deadline).items():
             kept[student] += courses
     return from_bundles(kept)

@@ -6,7 +6,8 @@ from collections.abc import Callable, Mapping, Sequence
 
 from combinatorial.courses.deferred_acceptance import Priority, propose
 from combinatorial.courses.instance import CourseInstance
-from combinatorial.courses.knapsack import Knapsack
+from combinatorial.courses.knapsack import knapsacks_of
+from combinatorial.deadline import NEVER, Deadline
 from combinatorial.errors import InputError
 from combinatorial.lottery import Lottery
 from combinatorial.matching import Matching
@@ -36,6 +37,7 @@ def first_preference(
 def iterations(
     instance: CourseInstance,
     seed: int = 0,
+    deadline: Deadline = NEVER,
     *,
     step: Step = gale_shapley,
     student_allows: Predicate | None = None,
@@ -48,7 +50,7 @@ def iterations(
     lexicographically Pareto-optimal for the students.
     """
     lottery = Lottery(instance, seed)
-    knapsacks = {student.id: Knapsack(instance, student) for student in instance.students}
+    knapsacks = knapsacks_of(instance, deadline)
     room = {student: knapsack.room(()) for student, knapsack in knapsacks.items()}
     seats = {course.id: course.capacity for course in instance.courses}
     held: dict[str, frozenset[str]] = defaultdict(frozenset)
@@ -63,8 +65,12 @@ def iterations(
             and (course_allows is None or course_allows(course, frozenset({*enrolled[course], student})))
         )
 
+    def still_open(student: str, listed: list[str]) -> list[str]:
+        deadline.check()
+        return [course for course in listed if is_open(student, course)]
+
     lists, frozen = lottery.lists, []
-    while lists := {s: left for s, listed in lists.items() if (left := [c for c in listed if is_open(s, c)])}:
+    while lists := {s: left for s, listed in lists.items() if (left := still_open(s, listed))}:
         offered = {course: count if course_allows is None else min(count, 1) for course, count in seats.items()}
         allotted = step(lists, dict(offered), lottery.priority)
         if not allotted:
@@ -84,10 +90,11 @@ def iterations(
 def iterative(
     instance: CourseInstance,
     seed: int = 0,
+    deadline: Deadline = NEVER,
     *,
     step: Step = gale_shapley,
     student_allows: Predicate | None = None,
     course_allows: Predicate | None = None,
 ) -> Matching:
-    frozen = iterations(instance, seed, step=step, student_allows=student_allows, course_allows=course_allows)
+    frozen = iterations(instance, seed, deadline, step=step, student_allows=student_allows, course_allows=course_allows)
     return tuple(pair for pairs in frozen for pair in pairs)

@@ -64,11 +64,11 @@ class Knapsack:
         to_come = sum(self.units[course] for course in optional)
         states: dict[tuple[int, ...], tuple[str, ...]] = {tuple(room): ()}
         for course in optional:
-            deadline.check()
             to_come -= self.units[course]
             finished = [row for row, _ in self.weights[course] if row and last_use[row] == course]
             following: dict[tuple[int, ...], tuple[str, ...]] = {}
             for state, chosen in states.items():
+                deadline.check()
                 taken = list(state)
                 for row, weight in self.weights[course]:
                     taken[row] -= weight
@@ -84,3 +84,11 @@ class Knapsack:
                         following.setdefault(tuple(left), courses)
             states = following
         return None
+
+
+def knapsacks_of(instance: CourseInstance, deadline: Deadline = NEVER) -> dict[str, Knapsack]:
+    knapsacks = {}
+    for student in instance.students:
+        deadline.check()
+        knapsacks[student.id] = Knapsack(instance, student)
+    return knapsacks

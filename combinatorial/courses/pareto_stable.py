@@ -3,19 +3,20 @@
 from combinatorial.courses.instance import CourseInstance
 from combinatorial.courses.structure import categories
 from combinatorial.courses.tier_graph import Edge, Tier, build_edges, flip_unless_cycle, path_to_seat
+from combinatorial.deadline import NEVER, Deadline
 from combinatorial.errors import VerificationError
 from combinatorial.lottery import Lottery
 from combinatorial.matching import Matching
 
 
-def pareto_stable(instance: CourseInstance, seed: int = 0) -> Matching:
+def pareto_stable(instance: CourseInstance, seed: int = 0, deadline: Deadline = NEVER) -> Matching:
     """A pair-stable matching that is Pareto-efficient for both sides (Theorem 1).
 
     Students' capacities grow a unit at a time while three things stay true: the matching is stable
     for the capacities so far, no course gets worse, and there is no augmenting cycle. Augmenting
     paths are eliminated last.
     """
-    market = _Market(instance, seed)
+    market = _Market(instance, seed, deadline)
     market.increase_capacities()
     while market.eliminate_paths():
         pass
@@ -23,9 +24,10 @@ def pareto_stable(instance: CourseInstance, seed: int = 0) -> Matching:
 
 
 class _Market:
-    def __init__(self, instance: CourseInstance, seed: int) -> None:
-        lottery = Lottery(instance, seed)
+    def __init__(self, instance: CourseInstance, seed: int, deadline: Deadline) -> None:
+        self.deadline, lottery = deadline, Lottery(instance, seed)
         self.priority, self.shape = instance.priority, categories(instance) or {}
+        deadline.check()
         self.edges = build_edges(instance, lottery.lists, self.shape)
         self.seats = {course.id: course.capacity for course in instance.courses}
         self.holders: dict[str, dict[Edge, int]] = {course: {} for course in self.seats}
@@ -40,6 +42,7 @@ class _Market:
         self.pending = [student for student in order for _ in range(self.shape[student].capacity)]
 
     def _addable(self, student: str) -> list[Edge]:
+        self.deadline.check()
         own, edges = self.shape[student], self.edges[student]
         used = [own.of[edge.course] for edge in edges if edge.matched]
         if len(used) >= self.virtual[student]:
@@ -51,6 +54,7 @@ class _Market:
         return self.priority[edge.course][edge.student] < max(self.holders[edge.course].values(), default=0)
 
     def _flip(self, edge: Edge) -> list[Edge] | None:
+        self.deadline.check()
         if (cycle := flip_unless_cycle(edge)) is None:
             self.seats[edge.course] += -1 if edge.matched else 1
             if edge.matched:

@@ -4,6 +4,7 @@ from collections import defaultdict, deque
 
 from combinatorial.courses.instance import CourseInstance
 from combinatorial.courses.structure import categories, common_order
+from combinatorial.deadline import NEVER, Deadline
 from combinatorial.lottery import Lottery
 from combinatorial.matching import Matching, from_bundles
 
@@ -11,8 +12,8 @@ from combinatorial.matching import Matching, from_bundles
 class _Table:
     """The courses picked so far. A pick fixes a tier and a category; which course fills it may change."""
 
-    def __init__(self, instance: CourseInstance, seed: int) -> None:
-        self.instance, self.lottery = instance, Lottery(instance, seed)
+    def __init__(self, instance: CourseInstance, seed: int, deadline: Deadline) -> None:
+        self.instance, self.lottery, self.deadline = instance, Lottery(instance, seed), deadline
         self.categories = categories(instance) or {}
         self.levels = [sorted(level, key=self.lottery.ticket.__getitem__) for level in common_order(instance) or ()]
         self.held: dict[str, list[str]] = {student: [] for student in instance.student}
@@ -33,6 +34,7 @@ class _Table:
         This is where taking the best free course and then eliminating every student-side augmenting
         path and cycle ends, since the matching was efficient before her turn.
         """
+        self.deadline.check()
         rank = self.instance.rank[student]
         tiers = defaultdict(list)
         for course in self.lottery.lists[student]:
@@ -78,21 +80,21 @@ class _Table:
         ]
 
 
-def pareto_draft(instance: CourseInstance, seed: int = 0) -> Matching:
+def pareto_draft(instance: CourseInstance, seed: int = 0, deadline: Deadline = NEVER) -> Matching:
     """Section IV.D. Within each priority level students pick one course a round, the order reversing each round.
 
     The result is pair-stable and Pareto-efficient, for the students and for both sides (Theorem 2).
     """
-    table = _Table(instance, seed)
+    table = _Table(instance, seed, deadline)
     for level in table.levels:
         while level:
             level = [student for student in level if table.pick(student)][::-1]
     return from_bundles(table.held)
 
 
-def pareto_dictatorship(instance: CourseInstance, seed: int = 0) -> Matching:
+def pareto_dictatorship(instance: CourseInstance, seed: int = 0, deadline: Deadline = NEVER) -> Matching:
     """Section IV.E. As the draft, but each student picks all her courses at once (Theorem 3)."""
-    table = _Table(instance, seed)
+    table = _Table(instance, seed, deadline)
     for level in table.levels:
         for student in level:
             while table.pick(student):
@@ -100,18 +102,20 @@ def pareto_dictatorship(instance: CourseInstance, seed: int = 0) -> Matching:
     return from_bundles(table.held)
 
 
-def priority_rounds(instance: CourseInstance, seed: int = 0) -> Matching:
+def priority_rounds(instance: CourseInstance, seed: int = 0, deadline: Deadline = NEVER) -> Matching:
     """The NTU mechanism of section I. Level by level, first choices in each category are served, then second ones."""
-    table = _Table(instance, seed)
+    table = _Table(instance, seed, deadline)
     for level in table.levels:
         requests = defaultdict(list)
         for student in level:
+            deadline.check()
             listed: dict[int, int] = defaultdict(int)
             for course in table.lottery.lists[student]:
                 category = table.categories[student].of[course]
                 requests[listed[category]].append((student, course))
                 listed[category] += 1
         for choice in sorted(requests):
+            deadline.check()
             for student, course in requests[choice]:
                 if table.seats[course] and table.has_room(student, course):
                     table.seats[course] -= 1

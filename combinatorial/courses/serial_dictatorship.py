@@ -3,11 +3,12 @@
 from combinatorial.courses.instance import CourseInstance
 from combinatorial.courses.knapsack import Knapsack
 from combinatorial.courses.structure import common_order
+from combinatorial.deadline import NEVER, Deadline
 from combinatorial.lottery import Lottery
 from combinatorial.matching import Matching, from_bundles
 
 
-def serial_dictatorship(instance: CourseInstance, seed: int = 0) -> Matching | None:
+def serial_dictatorship(instance: CourseInstance, seed: int = 0, deadline: Deadline = NEVER) -> Matching | None:
     """Down the master list, each student takes her best courses that fit. The result is pair-stable.
 
     Returns None if it misses a lower quota. With strict lists it is the only pair-stable
@@ -18,6 +19,7 @@ def serial_dictatorship(instance: CourseInstance, seed: int = 0) -> Matching | N
     held: dict[str, list[str]] = {}
     for level in common_order(instance) or ():
         for student in sorted(level, key=lottery.ticket.__getitem__):
+            deadline.check()
             knapsack, held[student] = Knapsack(instance, instance.student[student]), []
             for course in lottery.lists[student]:
                 if seats[course] and knapsack.fits([*held[student], course]):

@@ -91,6 +91,7 @@ def blocks(
             kept = [course, *(c for c in held if rank[c] <= rank[course])]
             if not knapsack.fits(kept):
                 continue
+            deadline.check()
             worse = [c for c in held if rank[c] > rank[course]]
             others = [c for c in available if c != course]
             as_good = [c for c in others if rank[c] <= rank[course]]

@@ -136,10 +136,12 @@ class CourseFormulation(Formulation):
         for name, student in self.compact.items():
             if student.is_complete or self.excused.get(name, ZERO).at(values):
                 continue
+            self.deadline.check()
             chooser = student.agent.chooser
             available = sum(1 << j for j, refusal in student.refused.items() if not refusal.at(values))
             moves = blocking_moves(chooser, self.problem.stability, chooser.mask(held[name]), available, self.deadline)
             for move in islice(moves, CUTS_PER_STUDENT):
+                self.deadline.check()
                 student.forbid(*move)
                 added = True
         return added

@@ -33,6 +33,7 @@ def forbid_blocked_bundles(
     """If she gets a bundle that a set of courses would block, one of them can refuse her."""
     options, name = agent.options or {}, agent.chooser.id
     for blocker in sorted({blocker for blockers in options.values() for blocker in blockers}):
+        form.deadline.check()
         blocked = (gets[bundle] for bundle, own in options.items() if any(not b & ~blocker for b in own))
         ways_out = [refused[j] for j in bits(blocker)] + [form.excused.get(name, 0)]
         form.model.at_most(total(blocked), total(ways_out), ("unblocked", name, blocker))

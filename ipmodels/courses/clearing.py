@@ -30,6 +30,7 @@ class Clearing:
         self.unsettled = deque(market.queues)
         self.lines, self.load, self.cutoff = {}, {}, {}
         for name, queue in market.queues.items():
+            deadline.check()
             # Ties are broken in favour of those who hold a seat.
             entries = sorted(queue.entries, key=lambda entry: (entry[2], not self.held[entry[0]] & entry[1]))
             line = self.lines[name] = [(agent, bit) for agent, bit, _, _ in entries]
@@ -42,7 +43,6 @@ class Clearing:
     def run(self) -> Matching | None:
         budget = RETHINKS_PER_STUDENT * (len(self.offered) + 10)
         for agent in self.offered:
-            self.deadline.check()
             self._rethink(agent)
         while self.unsettled and budget > 0:
             self.deadline.check()
@@ -68,6 +68,7 @@ class Clearing:
         return tuple((agent.chooser.id, c) for agent, held in self.held.items() for c in agent.chooser.names(held))
 
     def _rethink(self, agent: Agent) -> None:
+        self.deadline.check()
         before, after = self.held[agent], self._choose(agent)
         self.held[agent] = after
         self.rethinks[agent] += before != after
@@ -89,5 +90,6 @@ class Clearing:
             self.rng.shuffle(order)
             bundle = chooser.greedy(order)
         while move := next(blocking_moves(chooser, notion, bundle, offered, self.deadline), None):
+            self.deadline.check()
             bundle ^= move[0] | move[1]
         return bundle

@@ -1,5 +1,6 @@
 """A student whose options are too many to list: one binary for each course, and a clause for each move."""
 
+from collections import defaultdict
 from collections.abc import Iterable
 from itertools import islice
 
@@ -22,6 +23,15 @@ class CompactStudent:
         form.holds[self.name] = {agent.chooser.courses[j]: variable for j, variable in self.takes.items()}
         for index, row in enumerate(agent.chooser.rows):
             form.model.at_most(self._load(index, agent.may), row.cap, ("limit", self.name, index))
+        self._rows_of: dict[int, list[tuple[int, int]]] = {j: [] for j in range(len(agent.chooser.courses))}
+        """The limits in which each course has a weight, with that weight."""
+        self._weighed = [0] * len(agent.chooser.rows)
+        """The courses that she may hold and that have a weight, for each limit."""
+        for index, row in enumerate(agent.chooser.rows):
+            for j, weight in row.weights.items():
+                if weight:
+                    self._rows_of[j].append((index, weight))
+                    self._weighed[index] |= agent.may & 1 << j
         self.refused: dict[int, Linear] = {}
         self.is_complete = True
         self._over: dict[tuple[int, int, int], Linear] = {}
@@ -32,13 +42,12 @@ class CompactStudent:
 
     def _exceeds(self, row: int, among: int, room: int) -> Linear:
         """An expression that is positive only if the courses `among` weigh more than `room` in a row."""
-        weights, cap = self.agent.chooser.rows[row]
-        among &= self.agent.may & sum(1 << j for j, weight in weights.items() if weight)
+        among &= self._weighed[row]
         if (row, among, room) not in self._over:
             load = self._load(row, among)
             if room == 0:
                 flag = total(self.takes[j] for j in bits(among))
-            elif min(sum(load.terms.values()), cap) <= room:
+            elif min(sum(load.terms.values()), self.agent.chooser.rows[row].cap) <= room:
                 flag = ZERO
             else:
                 flag = self.form.model.binary(("over", self.name, row, room))
@@ -51,12 +60,15 @@ class CompactStudent:
         self.refused = refused
         if notion == "pair":
             for j in bits(self.agent.unrefused):
+                self.form.deadline.check()
                 self._forbid_pair(j)
         else:
-            moves = list(islice(self._moves(notion, single=True), MOVES_AT_FIRST + 1))
-            self.is_complete = len(moves) <= MOVES_AT_FIRST and notion not in COALITIONS
-            for move in moves:
+            count = 0
+            for move in islice(self._moves(notion, single=True), MOVES_AT_FIRST + 1):
+                self.form.deadline.check()
                 self.forbid(*move)
+                count += 1
+            self.is_complete = count <= MOVES_AT_FIRST and notion not in COALITIONS
 
     def _moves(self, notion: str, single: bool) -> Iterable[tuple[int, int]]:
         return possible_moves(self.agent.chooser, notion, self.agent.may, self.agent.unrefused, single)
@@ -78,16 +90,20 @@ class CompactStudent:
         """She has the course, is refused it, or fills some limit with courses that are at least as good."""
         chooser = self.agent.chooser
         rivals = ~chooser.worse[j] & ~(1 << j)
-        full = [self._exceeds(i, rivals, r.cap - r.weights[j]) for i, r in enumerate(chooser.rows) if r.weights.get(j)]
+        full = [self._exceeds(row, rivals, chooser.rows[row].cap - weight) for row, weight in self._rows_of[j]]
         self._clause([self.takes.get(j, ZERO), self.refused[j], *full], 1 << j, 0)
 
     def forbid(self, taken: int, dropped: int) -> None:
         """She has or is refused one of `taken`, lacks one of `dropped`, or the move would break a limit."""
         ways_out: list[Linear | int] = [self.takes.get(j, ZERO) + self.refused[j] for j in bits(taken)]
         ways_out += [1 - self.takes[d] for d in bits(dropped)]
-        for index, (weights, cap) in enumerate(self.agent.chooser.rows):
-            gain = sum(weights.get(j, 0) for j in bits(taken)) - sum(weights.get(d, 0) for d in bits(dropped))
+        gains: dict[int, int] = defaultdict(int)
+        for j in bits(taken | dropped):
+            for index, weight in self._rows_of[j]:
+                gains[index] += weight if taken >> j & 1 else -weight
+        for index, gain in sorted(gains.items()):
             if gain > 0:
+                cap = self.agent.chooser.rows[index].cap
                 ways_out.append(self._exceeds(index, ~taken if gain == cap else -1, cap - gain))
         self._clause(ways_out, taken, dropped)
 

@@ -11,6 +11,9 @@ from ipmodels.courses.market import Agent, Market
 from ipmodels.courses.presolve import summarise
 from ipmodels.objectives import Goal
 
+# Fewer than this are compared with a bundle in about the time that it takes to read the clock.
+FEW_RIVALS = 16
+
 
 def scorer(goal: Goal, agent: Agent) -> Callable[[int], int]:
     """A student's part of an additive goal, as one exact integer that orders her bundles lexicographically."""
@@ -90,6 +93,8 @@ class Dominance:
             replaced.update(dict.fromkeys(options.keys() - contenders, fallback))
         for bundle in sorted(contenders, key=lambda b: (-score(b), (b & scarce).bit_count(), len(options[b]), b)):
             rivals, lacking = kept.setdefault(bundle & needy, []), scarce & ~bundle
+            if len(rivals) > FEW_RIVALS:
+                self.market.deadline.check()
             for rival in rivals:
                 if not rival & lacking and (not options[rival] or _blocked_less(options[rival], options[bundle])):
                     replaced[bundle] = rival

@@ -40,6 +40,7 @@ class Agent:
             return
         self.options = dict.fromkeys(bundles, ()) if notion == "none" else {}
         for bundle in () if notion == "none" else bundles:
+            deadline.check()
             if self.sure & ~bundle and any(blocking_moves(self.chooser, notion, bundle, self.sure, deadline)):
                 continue
             blockers = set()
@@ -85,6 +86,7 @@ class Market:
     def queues(self) -> dict[str, Queue]:
         queues = {}
         for course in self.instance.courses:
+            self.deadline.check()
             priority = self.instance.priority[course.id]
             tiers = tiers_of((student, priority[student]) for student in self.instance.applicants[course.id])
             queue = queues[course.id] = Queue(course, tiers, range(len(tiers) + 1))

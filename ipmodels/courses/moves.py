@@ -1,11 +1,13 @@
 """The moves by which a student could block, as the models see them. A move is (taken, dropped)."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from itertools import chain
 
 from combinatorial.deadline import NEVER, Deadline
 from ipmodels.courses.chooser import Chooser, bits
 
 COALITIONS = ("coalition", "first-coalition")
+FEW_DROPS = 128
 
 
 def blocking_moves(
@@ -32,7 +34,9 @@ def blocking_moves(
         if notion == "pair":
             yield 1 << j, droppable
             continue
-        drops = [step[d] for d in bits(droppable)] if notion == "swap" else _drops(chooser, droppable, notion, j)
+        drops = (
+            [step[d] for d in bits(droppable)] if notion == "swap" else _drops(chooser, droppable, notion, j, deadline)
+        )
         enough = [drop for drop in drops if not (added - drop) & guards]
         allowed = [drop for drop in enough if notion == "swap" or drop >> shift <= chooser.units[j]]
         if allowed:
@@ -45,21 +49,37 @@ def blocking_moves(
         # The lead is the last course of a coalition on her list, and the first of a first-coalition.
         partners = [k for k in leads if k < j] if notion == "coalition" else [k for k in bits(unresolved) if k > j]
         seen = set()
-        for drop in drops if partners else ():
+        for drop in _polling(drops, deadline) if partners else ():
             for taken in _top_ups(chooser, state - drop + step[j], partners, state >> shift, deadline):
                 if (taken := taken & ~held) not in seen:
                     seen.add(taken)
                     yield taken, drop & chooser.everything
 
 
-def _drops(chooser: Chooser, droppable: int, notion: str, lead: int) -> list[int]:
+def _drops(chooser: Chooser, droppable: int, notion: str, lead: int, deadline: Deadline) -> Iterable[int]:
     """The loads of the subsets that she might drop: under `pair-size`, none heavier than the lead."""
     too_heavy = (chooser.units[lead] + 1) << chooser.credit_shift
     loads = [0]
     for d in bits(droppable):
         step = chooser.step[d]
-        loads += [load + step for load in loads if notion != "pair-size" or load + step < too_heavy]
-    return loads
+        if len(loads) > FEW_DROPS:
+            # Subsets that weigh the same in every row serve alike, so the first stands for them all.
+            firsts: dict[int, int] = {}
+            for load in _polling(loads, deadline):
+                firsts.setdefault(load >> len(chooser.courses), load)
+            loads = list(firsts.values())
+        loads += [load + step for load in _polling(loads, deadline) if notion != "pair-size" or load + step < too_heavy]
+    return _polling(loads, deadline)
+
+
+def _polling(loads: list[int], deadline: Deadline) -> Iterable[int]:
+    """The loads, with a look at the clock after every few."""
+
+    def run(start: int) -> list[int]:
+        deadline.check()
+        return loads[start : start + FEW_DROPS]
+
+    return loads if len(loads) <= FEW_DROPS else chain.from_iterable(map(run, range(0, len(loads), FEW_DROPS)))
 
 
 def _top_ups(chooser: Chooser, state: int, partners: list[int], units: int, deadline: Deadline) -> Iterator[int]:

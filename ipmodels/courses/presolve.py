@@ -43,6 +43,7 @@ def _propagate(market: Market, agents: Iterable[Agent], queues: Iterable[Queue])
             pending_queues.update(dict.fromkeys(market.queues[c] for c in agent.chooser.names(changed)))
         pending_agents = {}
         for queue in pending_queues:
+            market.deadline.check()
             queue.undecided = _undecided_levels(queue, market.problem.may_close(queue.course.id))
             pending_agents.update(dict.fromkeys(_tell_applicants(queue)))
         pending_queues = {}

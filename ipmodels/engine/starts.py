@@ -1,10 +1,11 @@
 """Matchings from the quick algorithms, for a solve to start from and to fall back on."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
-from combinatorial.algorithms import ALGORITHMS, applicable, has_tied_lists
+from combinatorial.algorithms import ALGORITHMS, has_tied_lists
 from combinatorial.checker import first_violation
 from combinatorial.deadline import Deadline
+from combinatorial.instance import Instance
 from combinatorial.matching import Matching
 from ipmodels.courses.clearing import Clearing
 from ipmodels.courses.market import Market
@@ -12,26 +13,37 @@ from ipmodels.objectives import Goal
 
 KEEP_CREDITS = ("pair-size", "coalition", "first-coalition")
 FEASIBLE_ONLY = ("iterative-gale-shapley", "iterative-first-preference", "credit-rounds", "min-cost-max")
+# These take more than linear time, so they go last: a solve that ends during one has the others' matchings.
+SLOW = ("pareto-stable",)
 
 
 def starts(goal: Goal, market: Market | None, deadline: Deadline, seed: int) -> Iterator[Matching | float | None]:
     instance = goal.problem.instance
     if market is not None:
         yield Clearing(market, deadline, seed).run()
-    for name in applicable(instance) if goal.problem.stability != "none" else ():
-        deadline.check()
-        if name == "credit-rounds" and market is not None and goal.problem.stability in KEEP_CREDITS:
-            yield (matching := ALGORITHMS[name].find(instance, seed))
+    if (notion := goal.problem.stability) == "none":
+        return
+    names = ["credit-rounds"] if notion in KEEP_CREDITS else [n for n, a in ALGORITHMS.items() if a.stability == notion]
+    for name, matching in _run(sorted(names, key=SLOW.__contains__), instance, deadline, seed):
+        yield matching
+        if name == "credit-rounds" and market is not None:
             # It gives far more credits than clearing from scratch, but overlapping limits can leave it unstable.
             yield Clearing(market, deadline, seed, matching).run()
-        elif ALGORITHMS[name].stability == goal.problem.stability:
-            yield (matching := ALGORITHMS[name].find(instance, seed))
-            if (
-                name == "spa-s-student"
-                and _has_one_size(goal)
-                and not first_violation(instance, matching or (), "spa-s")
-            ):
-                yield len(matching or ())
+        elif name == "spa-s-student" and _has_one_size(goal) and not first_violation(instance, matching or (), "spa-s"):
+            yield len(matching or ())
+
+
+def _run(
+    names: Iterable[str], instance: Instance, deadline: Deadline, seed: int
+) -> Iterator[tuple[str, Matching | None]]:
+    """Those of the algorithms that apply. Asking whether one does is a pass over the instance, so it waits its turn."""
+    for name in names:
+        deadline.check()
+        algorithm = ALGORITHMS[name]
+        if algorithm.objection(instance) is None:
+            deadline.check()
+            limit = {"deadline": deadline} if algorithm.kind == "courses" else {}
+            yield name, algorithm.find(instance, seed, **limit)
 
 
 def _has_one_size(goal: Goal) -> bool:
@@ -42,6 +54,4 @@ def _has_one_size(goal: Goal) -> bool:
 
 def starts_without_stability(goal: Goal, deadline: Deadline, seed: int) -> Iterator[Matching | None]:
     """Worth their time only once presolve has left a large model."""
-    for name in filter(FEASIBLE_ONLY.__contains__, applicable(goal.problem.instance)):
-        deadline.check()
-        yield ALGORITHMS[name].find(goal.problem.instance, seed)
+    return (matching for _, matching in _run(FEASIBLE_ONLY, goal.problem.instance, deadline, seed))

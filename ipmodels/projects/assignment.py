@@ -20,6 +20,7 @@ class ProjectFormulation(Formulation):
             self.model.at_most(self.of_student(student), 1, ("one_project", student))
         limit_item_loads(self)
         for lecturer in instance.lecturers:
+            deadline.check()
             load = self.of_lecturer(lecturer.id)
             self.model.at_most(load, self.capacity("lecturer", lecturer), ("load", lecturer.id))
             if lecturer.lower_quota:

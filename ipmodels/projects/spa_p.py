@@ -41,6 +41,7 @@ class SpaP(ProjectFormulation):
                 sated = model.binary(("sated", name))
                 model.at_least_if(sated, total(map(self.of_item, as_good)), capacity, ("is_sated", name))
         for student in applicants:
+            self.deadline.check()
             # On a project that the lecturer likes as much, she does not block. On a worse one, `sated` is 0.
             own = instance.rank[student]
             unmoved = (
@@ -69,6 +70,7 @@ class SpaP(ProjectFormulation):
         on_cycles = {s: (own, better) for s, own, better in arcs if component[own] == component[better]}
         culprits = [s for s in on_cycles if not self.excused.get(s, ZERO).at(values)]
         for student in culprits:
+            self.deadline.check()
             if student in self.excused:
                 # Excused students may stay on cycles, so there is no order: cut off this cycle alone.
                 own, better = on_cycles[student]

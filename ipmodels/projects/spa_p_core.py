@@ -78,6 +78,7 @@ class Seating:
         """The students who would block if they had no project, each with the rank of the best that invites her."""
         inviting = self._inviting()
         for student, rank in instance.rank.items():
+            deadline.check()
             self.allowed[student] = [project for project in rank if loads[project]]
             for better in filter(inviting.__contains__, rank):
                 self.obliged.setdefault(student, rank[better])

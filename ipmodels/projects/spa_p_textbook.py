@@ -27,6 +27,7 @@ class TextbookSpaP(ProjectFormulation):
         model, instance, rank = self.model, self.instance, self.instance.project_rank
         alpha, delta, eta = {}, {}, {}
         for project in instance.projects:
+            self.deadline.check()
             alpha[project.id] = model.binary(("alpha", project.id))
             vacancies = project.capacity * (1 - self.closed[project.id]) - self.of_item(project.id)
             model.at_least(project.capacity * alpha[project.id], vacancies, ("c4", project.id))
@@ -35,6 +36,7 @@ class TextbookSpaP(ProjectFormulation):
             undersubscribed = model.binary(("delta", lecturer.id))
             model.at_least(capacity * undersubscribed, capacity - self.of_lecturer(lecturer.id), ("c6", lecturer.id))
             for p in offers:
+                self.deadline.check()
                 delta[p], eta[p] = undersubscribed, model.binary(("eta", p))
                 as_good = total(self.of_item(q) for q in offers if rank[q] <= rank[p])
                 model.at_least(capacity * eta[p], capacity - as_good, ("c8", p))
@@ -56,6 +58,7 @@ class TextbookSpaP(ProjectFormulation):
             self.deadline.check()
             envies = {other: model.binary(("e", student, other)) for other in label if other != student}
             for own, better in ((p, q) for p in rank for q in rank if rank[q] < rank[p]):
+                self.deadline.check()
                 for other in instance.applicants[better]:
                     if other != student:
                         both = self.holds[student][own] + self.holds[other][better]

@@ -31,6 +31,7 @@ class SpaS(ProjectFormulation):
             capacity = self.capacity("item", project)
             refused = self._refusals(("project", p), instance.priority[p], holds, capacity, self.closed[p])
             for student in holds:
+                deadline.check()
                 at_ease = self.content(student, p) + refused[student]
                 turned_away = by_lecturer.get(project.lecturer, {}).get(student, ZERO)
                 self.model.at_least(at_ease + turned_away, 1, ("unblocked", student, p))

@@ -38,6 +38,7 @@ class Links:
         """Whether every optimum is still a choice on which the sides agree, so that bounds hold."""
         asking = {agent: agent.asking for agent in self.of}
         for queue in market.queues.values():
+            market.deadline.check()
             taken = sum(bool(agent.must & bit) for agent, bit, _, _ in queue.entries)
             undecided = [e for e in queue.entries if (e[0].may | asking[e[0]]) & ~e[0].must & e[1]]
             most = queue.course.capacity - taken

@@ -38,6 +38,8 @@ class StudentSide:
             worth = [goal.stages[0].worth(course, rank[course]) for course in agent.chooser.courses]
             firsts.append(len(worths))
             for bundle, blockers in (agent.options or {}).items():
+                if blockers:
+                    deadline.check()
                 value = sum(worth[j] for j in bits(bundle))
                 for refused in refusal_sets(blockers):
                     self.bundles.append(bundle)
