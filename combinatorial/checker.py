@@ -2,13 +2,13 @@
 
 from collections.abc import Iterator
 
+from combinatorial.checks.course_stability import blocks
+from combinatorial.checks.feasibility import infeasibilities
+from combinatorial.checks.project_stability import blocking_pairs, coalitions
 from combinatorial.courses.instance import CourseInstance
-from combinatorial.courses.stability import blocks
-from combinatorial.deadline import NEVER, Deadline
-from combinatorial.feasibility import infeasibilities
 from combinatorial.instance import Instance, notions_of
 from combinatorial.matching import Matching, Violation
-from combinatorial.projects.stability import blocking_pairs, coalitions
+from combinatorial.runtime.deadline import NEVER, Deadline
 
 
 def instabilities(

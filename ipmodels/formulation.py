@@ -3,14 +3,14 @@
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import pairwise
 
-from combinatorial.deadline import Deadline
 from combinatorial.errors import InputError, no_such
-from combinatorial.market import Item
 from combinatorial.matching import Matching
+from combinatorial.parts.base import Item
 from combinatorial.projects.instance import Lecturer
-from ipmodels.cutoffs import Cutoff
+from combinatorial.runtime.deadline import Deadline
 from ipmodels.model import ZERO, Linear, Model, total
-from ipmodels.problem import Problem
+from ipmodels.models.cutoffs import Cutoff
+from ipmodels.problems.problem import Problem
 
 
 class Formulation:

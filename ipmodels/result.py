@@ -6,10 +6,10 @@ from enum import StrEnum
 from functools import cached_property
 from typing import Any
 
-from combinatorial import metrics
+from combinatorial.checks import metrics
 from combinatorial.instance import Instance
 from combinatorial.matching import Matching
-from combinatorial.quantities import Credits, plain
+from combinatorial.parts.quantities import Credits, plain
 
 RESULT_VERSION = 1
 

@@ -2,11 +2,11 @@
 
 import pytest
 
+from combinatorial.algorithms.envy_cycles import rotate_envy_cycles
 from combinatorial.checker import instabilities
+from combinatorial.checks.project_stability import blocking_pairs
 from combinatorial.exhaustive import feasible_matchings, stable_matchings
 from combinatorial.instance import COURSE_NOTIONS
-from combinatorial.projects.envy import rotate_envy_cycles
-from combinatorial.projects.stability import blocking_pairs
 from ipmodels import Move, Status, check, solve
 from tests.support.samples import BACKENDS, named, pairs
 

@@ -8,10 +8,10 @@ from functools import cached_property
 from typing import Any, ClassVar
 
 from combinatorial.errors import quoted
-from combinatorial.market import Market, drop_non_applicants, drop_unreturned
-from combinatorial.preferences import Tiers, flatten, ranks
-from combinatorial.quantities import Credits
-from combinatorial.validation import NOBODY, Owner, Validator, is_text
+from combinatorial.parts.base import Market, drop_non_applicants, drop_unreturned
+from combinatorial.parts.preferences import Tiers, flatten, ranks
+from combinatorial.parts.quantities import Credits
+from combinatorial.parts.validation import NOBODY, Owner, Validator, is_text
 
 
 @dataclass(frozen=True, slots=True)

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from functools import lru_cache
 
 from combinatorial.courses.instance import CourseInstance, Student
-from combinatorial.deadline import NEVER, Deadline
+from combinatorial.runtime.deadline import NEVER, Deadline
 
 _Weights = tuple[tuple[int, int], ...]
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 from combinatorial.courses.instance import CourseInstance, Student
-from combinatorial.preferences import Tiers, flatten, ranks
+from combinatorial.parts.preferences import Tiers, flatten, ranks
 
 Group = tuple[frozenset[str], int]
 """Some courses, and the most of them that a student may take."""

@@ -6,9 +6,9 @@ from functools import cached_property
 from typing import ClassVar
 
 from combinatorial.errors import quoted, warn_about
-from combinatorial.market import Market, drop_non_applicants, drop_unreturned
-from combinatorial.preferences import Tiers, flatten, ranks
-from combinatorial.validation import NOBODY, Validator
+from combinatorial.parts.base import Market, drop_non_applicants, drop_unreturned
+from combinatorial.parts.preferences import Tiers, flatten, ranks
+from combinatorial.parts.validation import NOBODY, Validator
 
 
 @dataclass(frozen=True, slots=True)

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable
 
-from combinatorial.sampling import Draws
+from combinatorial.generators.sampling import Draws
 from combinatorial.spaces.bounds import Bounds
 from combinatorial.spaces.sketch import Order, Person, Place, Sketch, Supervisor
 

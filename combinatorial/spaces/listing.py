@@ -8,7 +8,7 @@ steps before it unchanged, so exactly one instance of each class comes out.
 from collections.abc import Iterator
 from itertools import chain, combinations, combinations_with_replacement, groupby, permutations, product
 
-from combinatorial.deadline import NEVER, Deadline
+from combinatorial.runtime.deadline import NEVER, Deadline
 from combinatorial.spaces.bounds import Bounds
 from combinatorial.spaces.orders import lists, rankings
 from combinatorial.spaces.sketch import Numbering, Order, Person, Place, Sketch, Supervisor, keeping

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from combinatorial.courses.instance import Course, CourseInstance, Limit, Student
 from combinatorial.instance import Instance
-from combinatorial.preferences import Tiers
+from combinatorial.parts.preferences import Tiers
 from combinatorial.projects.instance import Lecturer, Project, ProjectInstance, ProjectStudent
 
 Order = tuple[tuple[int, ...], ...]

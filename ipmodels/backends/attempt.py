@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from combinatorial.deadline import NEVER, Deadline
+from combinatorial.runtime.deadline import NEVER, Deadline
 from ipmodels.program import Program, Values
 
 

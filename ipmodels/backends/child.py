@@ -18,7 +18,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any, TypeVar
 
-from combinatorial.deadline import NEVER, Deadline
+from combinatorial.runtime.deadline import NEVER, Deadline
 from ipmodels.backends.attempt import Attempt
 from ipmodels.backends.worker import send, signal_descendants
 

@@ -6,7 +6,7 @@ HiGHS and CBC have each called a solution optimal that was not.
 import math
 import time
 
-from combinatorial.deadline import Deadline
+from combinatorial.runtime.deadline import Deadline
 from ipmodels.backends.attempt import Attempt
 from ipmodels.backends.registry import run
 from ipmodels.program import Program

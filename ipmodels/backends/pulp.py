@@ -15,8 +15,8 @@ import tempfile
 from pathlib import Path
 from typing import Any
 
-from combinatorial.deadline import OutOfTime
 from combinatorial.errors import InputError
+from combinatorial.runtime.deadline import OutOfTime
 from ipmodels.backends import child
 from ipmodels.backends.attempt import Attempt
 from ipmodels.backends.interfaces import ALIASES, CBC, OTHER, TRUSTED

@@ -10,8 +10,8 @@ from concurrent.futures import Future, wait
 
 import numpy as np
 
-from combinatorial.deadline import Deadline
 from combinatorial.errors import InputError, no_such
+from combinatorial.runtime.deadline import Deadline
 from ipmodels.backends.attempt import Attempt
 from ipmodels.program import Program
 

@@ -11,7 +11,7 @@ import highspy
 import numpy as np
 from scipy.sparse import csr_array, vstack
 
-from combinatorial.deadline import Deadline
+from combinatorial.runtime.deadline import Deadline
 from ipmodels.backends.highs import load
 from ipmodels.backends.registry import finish, in_background
 from ipmodels.model import Linear

@@ -14,7 +14,7 @@ from typing import IO, Any
 import psutil
 from numpy.typing import ArrayLike
 
-from combinatorial.deadline import Deadline
+from combinatorial.runtime.deadline import Deadline
 from ipmodels.backends.attempt import Attempt
 
 

@@ -7,7 +7,7 @@ from typing import Annotated, Any
 from typer import Argument, Option
 
 import ipmodels
-from combinatorial.families import FAMILIES
+from combinatorial.generators.families import FAMILIES
 from combinatorial.instance import Instance
 from ipmodels.cli import options as o
 from ipmodels.cli.session import finish, finish_result, reads_instance

@@ -10,7 +10,7 @@ from typing import Annotated
 import typer
 
 import ipmodels
-from combinatorial.collector import rare_collection
+from combinatorial.runtime.collector import rare_collection
 from ipmodels.cli import algorithms, exact, files, options, queries, research
 from ipmodels.cli.session import BAD_INPUT, BUG, UNDECIDED
 from ipmodels.engine.interrupt import sigterm_as_ctrl_c

@@ -7,10 +7,10 @@ from typing import Annotated, Any
 from typer import Argument, Option
 
 from combinatorial.algorithms import ALGORITHMS
+from combinatorial.checks.pareto import PARETO_NOTIONS
 from combinatorial.errors import InputError
-from combinatorial.pareto import PARETO_NOTIONS
 from ipmodels.formats.readers import READERS
-from ipmodels.objectives import OBJECTIVES
+from ipmodels.problems.objectives import OBJECTIVES
 
 _INPUT, _PROBLEM, _SOLVING = "Reading the instance", "The problem", "Solving"
 PAIR = "STUDENT ITEM"

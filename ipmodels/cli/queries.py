@@ -10,8 +10,8 @@ from combinatorial.instance import Instance
 from combinatorial.matching import Matching
 from ipmodels.cli import options as o
 from ipmodels.cli.session import EXIT_CODES, FOUND_CODES, NO, UNDECIDED, YES, finish, reads_instance, salvage
-from ipmodels.reports.exhibit import PLAIN
 from ipmodels.reports.terminal import say, say_some
+from ipmodels.reports.typesetting import PLAIN
 from ipmodels.reports.wording import figure
 
 

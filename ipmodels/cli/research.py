@@ -9,10 +9,10 @@ import ipmodels
 from combinatorial.spaces.bounds import KINDS, Bounds
 from ipmodels.cli import options as o
 from ipmodels.cli.session import FOUND_CODES, UNDECIDED, YES, finish, salvage
-from ipmodels.engine.settings import Settings
 from ipmodels.reports.terminal import aligned, live_count, say
 from ipmodels.research.experiments.experiment import Report, conduct
 from ipmodels.research.properties import PROPERTIES
+from ipmodels.steps.settings import Settings
 
 Workers = Annotated[int | None, Option(help="Local processes. Default: the cores there are, up to 8.")]
 Scheduler = Annotated[str | None, Option(metavar="ADDRESS", help="Run on the Dask cluster that has this scheduler.")]

@@ -6,17 +6,17 @@ from dataclasses import replace
 from typing import Any
 
 from combinatorial.courses.instance import CourseInstance, Limit
-from combinatorial.deadline import Deadline, OutOfTime
 from combinatorial.errors import some
 from combinatorial.instance import Instance
-from combinatorial.quantities import LARGEST, plain
-from combinatorial.shrinking import shrinkings
-from ipmodels.engine.building import build
+from combinatorial.parts.quantities import LARGEST, plain
+from combinatorial.runtime.deadline import Deadline, OutOfTime
+from combinatorial.spaces.shrinking import shrinkings
 from ipmodels.engine.optimise import optimise
-from ipmodels.engine.settings import Settings
-from ipmodels.objectives import Goal
-from ipmodels.problem import Problem
+from ipmodels.models.building import build
+from ipmodels.problems.objectives import Goal
+from ipmodels.problems.problem import Problem
 from ipmodels.result import Rule, Status
+from ipmodels.steps.settings import Settings
 
 SECONDS = 20
 
@@ -134,7 +134,7 @@ class _Diagnosis:
         self.minimal = True
 
     def _stability_test(self, problem: Problem) -> Callable[[list[Rule]], bool]:
-        from ipmodels.engine.oracle import ask
+        from ipmodels.engine.queries import ask
 
         form = build(Goal.of(replace(problem, excuses=True)), self.deadline, False, private=False)
 

@@ -1,15 +1,15 @@
 """Decides Pareto efficiency: by an exchange graph where that is exact, and by an integer program elsewhere."""
 
-from combinatorial import pareto
 from combinatorial.checker import first_violation
-from combinatorial.deadline import NEVER, Deadline, OutOfTime
+from combinatorial.checks import pareto
 from combinatorial.errors import VerificationError
 from combinatorial.instance import Instance
 from combinatorial.matching import Matching, Violation
-from ipmodels.dominating import require_improvement
-from ipmodels.engine.building import build
-from ipmodels.objectives import Goal
-from ipmodels.problem import Problem
+from combinatorial.runtime.deadline import NEVER, Deadline, OutOfTime
+from ipmodels.models.building import build
+from ipmodels.models.pareto import require_improvement
+from ipmodels.problems.objectives import Goal
+from ipmodels.problems.problem import Problem
 
 
 def dominating_matching(

@@ -3,18 +3,18 @@
 from collections.abc import Iterable
 from functools import cached_property
 
-from combinatorial.deadline import NEVER, OutOfTime
 from combinatorial.errors import VerificationError
 from combinatorial.matching import Matching, Pair
-from ipmodels.engine.building import build
+from combinatorial.runtime.deadline import NEVER, OutOfTime
+from ipmodels.engine.incumbent import Record
 from ipmodels.engine.optimise import optimise
-from ipmodels.engine.oracle import ask
-from ipmodels.engine.record import Record
-from ipmodels.engine.settings import Settings
+from ipmodels.engine.queries import ask
 from ipmodels.formulation import Formulation
 from ipmodels.model import Linear, total
-from ipmodels.objectives import Goal
+from ipmodels.models.building import build
+from ipmodels.problems.objectives import Goal
 from ipmodels.result import Proof, Result, Status
+from ipmodels.steps.settings import Settings
 
 Region = tuple[tuple[Pair, bool], ...]
 """The matchings that have, or lack, each of some pairs."""

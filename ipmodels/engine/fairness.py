@@ -5,19 +5,19 @@ import time
 from collections.abc import Hashable, Iterable
 from dataclasses import replace
 
-from combinatorial.deadline import Deadline, OutOfTime
+from combinatorial.algorithms.ordering import draw, in_drawn_order
 from combinatorial.errors import InputError, VerificationError
 from combinatorial.matching import Matching, by_student, from_bundles
-from combinatorial.ordering import draw, in_drawn_order
+from combinatorial.runtime.deadline import Deadline, OutOfTime
+from ipmodels.engine.incumbent import Record
 from ipmodels.engine.optimise import new_record, result_of, work_on
-from ipmodels.engine.oracle import ask
-from ipmodels.engine.record import Record
-from ipmodels.engine.settings import Settings
+from ipmodels.engine.queries import ask
 from ipmodels.formulation import Formulation
 from ipmodels.model import total
-from ipmodels.objectives import Goal
-from ipmodels.problem import Problem
+from ipmodels.problems.objectives import Goal
+from ipmodels.problems.problem import Problem
 from ipmodels.result import ObjectiveValue, Result, Status
+from ipmodels.steps.settings import Settings
 
 LEAST_SECONDS = 5.0
 

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from types import FrameType
 
-from combinatorial.deadline import Deadline
+from combinatorial.runtime.deadline import Deadline
 
 
 @contextmanager

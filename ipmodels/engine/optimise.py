@@ -7,22 +7,22 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
 from combinatorial.courses.instance import CourseInstance
-from combinatorial.deadline import Deadline, OutOfTime
 from combinatorial.instance import Instance
 from combinatorial.matching import Matching
 from combinatorial.projects.instance import ProjectInstance
-from ipmodels.courses.builder import CourseFormulation
-from ipmodels.courses.market import Market
-from ipmodels.engine.building import build
-from ipmodels.engine.core_route import has_core, solve_by_core
-from ipmodels.engine.flow_route import is_flow, solve_as_flow
-from ipmodels.engine.record import Record
-from ipmodels.engine.settings import Progress, Settings
-from ipmodels.engine.starts import starts, starts_without_stability
+from combinatorial.runtime.deadline import Deadline, OutOfTime
+from ipmodels.bounds.flow import is_flow, solve_as_flow
+from ipmodels.bounds.spa_p_core import has_core, solve_by_core
+from ipmodels.engine.incumbent import Record
 from ipmodels.formulation import Formulation
-from ipmodels.objectives import Goal
-from ipmodels.problem import Infeasible
+from ipmodels.heuristics.starts import starts, starts_without_stability
+from ipmodels.models.building import build
+from ipmodels.models.courses import CourseFormulation
+from ipmodels.presolve.domains import Market
+from ipmodels.problems.objectives import Goal
+from ipmodels.problems.problem import Infeasible
 from ipmodels.result import Proof, Result, Status
+from ipmodels.steps.settings import Progress, Settings
 
 LARGE_MODEL = 5000
 
@@ -46,7 +46,7 @@ def _bound_without_stability(stable: CourseFormulation, deadline: Deadline) -> I
 def _work(record: Record, settings: Settings, deadline: Deadline, form: Formulation | None) -> None:
     goal, private, instance = record.goal, form is None, record.goal.problem.instance
     if goal.problem.efficient:
-        from ipmodels.engine.efficient_route import solve_efficient
+        from ipmodels.engine.pareto_cuts import solve_efficient
 
         return solve_efficient(record, settings, deadline)
     if form is None:
@@ -69,7 +69,7 @@ def _work(record: Record, settings: Settings, deadline: Deadline, form: Formulat
         if goal.problem.stability == "none" and not settings.textbook and len(form.model.column_names) > LARGE_MODEL:
             record.learn(starts_without_stability(goal, deadline, settings.seed))
         record.learn(form.scout(settings.seed))
-    from ipmodels.engine.stages import StageSolver
+    from ipmodels.engine.solving import StageSolver
 
     StageSolver(form, record, settings, deadline, private).run()
 

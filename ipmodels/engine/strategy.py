@@ -3,12 +3,12 @@
 from concurrent.futures import FIRST_COMPLETED, wait
 from dataclasses import replace
 
-from combinatorial.deadline import Deadline
+from combinatorial.runtime.deadline import Deadline
 from ipmodels.backends.attempt import Attempt
 from ipmodels.backends.registry import in_background, needs_exact_arithmetic, run
-from ipmodels.engine.settings import Settings
 from ipmodels.formulation import Formulation
 from ipmodels.program import Program
+from ipmodels.steps.settings import Settings
 
 SMALL = 300
 """With fewer columns than this, a second solver costs more to start than it can save."""

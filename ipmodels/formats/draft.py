@@ -7,7 +7,7 @@ from typing import Any
 from combinatorial.courses.instance import Course, CourseInstance, Limit, Student
 from combinatorial.errors import Fault, InputError, did_you_mean, quoted, warn_about
 from combinatorial.instance import Instance
-from combinatorial.preferences import Tiers, flatten, ranks, tiers_of
+from combinatorial.parts.preferences import Tiers, flatten, ranks, tiers_of
 from combinatorial.projects.instance import Lecturer, Project, ProjectInstance, ProjectStudent
 
 Record = dict[str, Any]

@@ -8,8 +8,8 @@ from typing import cast
 from combinatorial.courses.instance import CourseInstance
 from combinatorial.errors import InputError, quoted
 from combinatorial.instance import Instance
-from combinatorial.preferences import flatten
-from combinatorial.quantities import plain
+from combinatorial.parts.preferences import flatten
+from combinatorial.parts.quantities import plain
 from ipmodels.formats.draft import Draft, Record
 from ipmodels.formats.names import Names
 from ipmodels.formats.output import csv_text

@@ -7,7 +7,7 @@ from typing import Any, cast
 
 from combinatorial.errors import InputError
 from combinatorial.instance import Instance, notions_of
-from combinatorial.preferences import Tiers
+from combinatorial.parts.preferences import Tiers
 from combinatorial.projects.instance import Lecturer, ProjectInstance
 from ipmodels.formats.draft import Draft
 from ipmodels.formats.lines import Line, read_lines, sections

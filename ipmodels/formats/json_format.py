@@ -12,7 +12,7 @@ from typing import Any
 
 from combinatorial.errors import InputError, did_you_mean, quoted
 from combinatorial.instance import Instance
-from combinatorial.quantities import plain
+from combinatorial.parts.quantities import plain
 from ipmodels.formats import limits
 from ipmodels.formats.draft import RECORD_TYPES, Draft
 from ipmodels.formats.source import Source

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from combinatorial.errors import InputError, InputWarning, quoted
 from combinatorial.instance import Instance
-from combinatorial.preferences import has_ties
+from combinatorial.parts.preferences import has_ties
 from ipmodels.formats import limits
 from ipmodels.formats.draft import Draft, Record
 from ipmodels.formats.lines import Line, read_lines

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from combinatorial.errors import InputError, warn_about
 from combinatorial.instance import Instance
-from combinatorial.preferences import Tiers, flatten, strict
+from combinatorial.parts.preferences import Tiers, flatten, strict
 from ipmodels.formats.draft import Draft, rank_every_applicant
 from ipmodels.formats.isco import Numbering
 from ipmodels.formats.lines import read_lines

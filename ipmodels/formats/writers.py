@@ -11,7 +11,7 @@ from typing import Any
 from combinatorial.courses.instance import CourseInstance
 from combinatorial.errors import InputError
 from combinatorial.instance import Instance, notions_of
-from combinatorial.preferences import tiers_of
+from combinatorial.parts.preferences import tiers_of
 from ipmodels.formats import iit_madras, isco, json_format, matchingproblems, preflib, three_files
 from ipmodels.formats.output import Files, write_files
 from ipmodels.formats.readers import read_instance

@@ -1,8 +1,8 @@
 """A result as plain tables, each with its header first."""
 
+from combinatorial.checks.reasons import Reasons
 from combinatorial.courses.instance import CourseInstance
-from combinatorial.quantities import plain
-from combinatorial.reasons import Reasons
+from combinatorial.parts.quantities import plain
 from ipmodels.reports.wording import proof, summary
 from ipmodels.result import Result
 

@@ -7,10 +7,10 @@ from contextlib import contextmanager
 from typing import Any
 
 from combinatorial.matching import by_student
-from ipmodels.engine.settings import Progress
 from ipmodels.reports.tables import Table, with_lottery_numbers
 from ipmodels.reports.wording import figure, standing, summary
 from ipmodels.result import Result
+from ipmodels.steps.settings import Progress
 
 ROWS_SHOWN = 40
 

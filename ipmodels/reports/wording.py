@@ -1,8 +1,8 @@
 """A result's status and objectives in plain words."""
 
 from combinatorial.instance import notions_of
-from combinatorial.quantities import plain
-from ipmodels.objectives import Value
+from combinatorial.parts.quantities import plain
+from ipmodels.problems.objectives import Value
 from ipmodels.result import ObjectiveValue, Proof, Result, Status
 
 MEANING = {

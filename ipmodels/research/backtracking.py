@@ -3,9 +3,9 @@
 import functools
 
 from combinatorial.courses.instance import CourseInstance
-from combinatorial.deadline import NEVER
-from ipmodels.courses.chooser import Chooser, bits
-from ipmodels.courses.moves import blocking_moves
+from combinatorial.runtime.deadline import NEVER
+from ipmodels.presolve.bundles import Chooser, bits
+from ipmodels.presolve.moves import blocking_moves
 
 
 def _rivals(instance: CourseInstance, student: str, course: str) -> tuple[int, str, int]:

@@ -7,15 +7,15 @@ from typing import Any
 
 from combinatorial.algorithms import applicable
 from combinatorial.checker import first_violation
+from combinatorial.checks.pareto import compared_lists, judge
 from combinatorial.errors import InputError, InputWarning, VerificationError, choose, no_such
 from combinatorial.instance import Instance
 from combinatorial.matching import Matching, by_student
-from combinatorial.pareto import compared_lists, judge
-from combinatorial.preferences import Tiers, flatten, has_ties
+from combinatorial.parts.preferences import Tiers, flatten, has_ties
 from combinatorial.spaces.orders import lists
 from ipmodels.engine.interrupt import interruptible
-from ipmodels.engine.settings import Settings
 from ipmodels.research.heuristics import Heuristic, Named
+from ipmodels.steps.settings import Settings
 from ipmodels.verbs.load import Loadable, load
 
 

@@ -1,19 +1,19 @@
 """The optimum under a notion, or under SPA-P with coalitions allowed, which only research asks for."""
 
-from combinatorial.deadline import Deadline, OutOfTime
+from combinatorial.checks.feasibility import infeasibilities
+from combinatorial.checks.project_stability import blocking_pairs
 from combinatorial.errors import VerificationError
-from combinatorial.feasibility import infeasibilities
 from combinatorial.instance import Instance
 from combinatorial.matching import Matching
 from combinatorial.projects.instance import ProjectInstance
-from combinatorial.projects.stability import blocking_pairs
+from combinatorial.runtime.deadline import Deadline, OutOfTime
 from ipmodels.engine.optimise import optimise
-from ipmodels.engine.oracle import ask
-from ipmodels.engine.settings import Settings
-from ipmodels.objectives import Goal
-from ipmodels.problem import Problem
-from ipmodels.projects.spa_p_textbook import TextbookSpaP
+from ipmodels.engine.queries import ask
+from ipmodels.models.spa_p_textbook import TextbookSpaP
+from ipmodels.problems.objectives import Goal
+from ipmodels.problems.problem import Problem
 from ipmodels.result import ObjectiveValue, Result, Status
+from ipmodels.steps.settings import Settings
 
 PAIRS_ONLY = "spa-p-pairs"
 

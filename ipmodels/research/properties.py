@@ -5,12 +5,13 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import NamedTuple
 
-from combinatorial import exhaustive, metrics, pareto
+from combinatorial import exhaustive
 from combinatorial.checker import first_violation
-from combinatorial.deadline import Deadline
+from combinatorial.checks import metrics, pareto
 from combinatorial.instance import Instance
 from combinatorial.matching import Matching
-from combinatorial.quantities import Credits, plain
+from combinatorial.parts.quantities import Credits, plain
+from combinatorial.runtime.deadline import Deadline
 from ipmodels.engine.efficiency import improving_exchange
 from ipmodels.research.heuristics import Heuristic
 from ipmodels.research.optima import PAIRS_ONLY, best_matching

@@ -8,24 +8,24 @@ from fractions import Fraction
 from typing import Any
 
 from combinatorial.checker import first_violation
-from combinatorial.deadline import Deadline, OutOfTime
+from combinatorial.checks.pareto import PARETO_NOTIONS
 from combinatorial.errors import InputError, VerificationError, choose
 from combinatorial.instance import COURSE_NOTIONS, Instance
 from combinatorial.matching import Matching
-from combinatorial.pareto import PARETO_NOTIONS
+from combinatorial.runtime.deadline import Deadline, OutOfTime
 from combinatorial.spaces.bounds import Bounds
 from combinatorial.spaces.sketch import Sketch
 from ipmodels.engine.interrupt import interruptible
-from ipmodels.engine.settings import Settings, whole_number
 from ipmodels.formats import json_format
 from ipmodels.formats.delivery import deliver
 from ipmodels.formats.output import PathLike, check_target
 from ipmodels.research.heuristics import Heuristic, Named
-from ipmodels.research.hunt import Hunt
 from ipmodels.research.isolation import Crashed, require_portable
 from ipmodels.research.optima import PAIRS_ONLY
 from ipmodels.research.properties import MEASURES, PROPERTIES, ByDefinition, BySolver, Hit, Question
+from ipmodels.research.rounds import Hunt
 from ipmodels.research.workers import check_workers, hired
+from ipmodels.steps.settings import Settings, whole_number
 
 RATIO_TRIES = 10_000
 FINISHING_SECONDS = 120

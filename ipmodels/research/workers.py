@@ -9,10 +9,10 @@ from dataclasses import dataclass
 from itertools import islice
 from typing import TypeVar
 
-from combinatorial.deadline import Deadline
 from combinatorial.errors import InputError, InputWarning
-from ipmodels.engine.settings import MOST_THREADS, Settings, whole_number
+from combinatorial.runtime.deadline import Deadline
 from ipmodels.research.isolation import Child, report_children_to
+from ipmodels.steps.settings import MOST_THREADS, Settings, whole_number
 
 T = TypeVar("T")
 R = TypeVar("R")

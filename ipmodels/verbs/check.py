@@ -4,11 +4,11 @@ from dataclasses import dataclass
 from typing import Any
 
 from combinatorial.checker import instabilities
-from combinatorial.collector import rare_collection
-from combinatorial.feasibility import infeasibilities
+from combinatorial.checks.feasibility import infeasibilities
+from combinatorial.checks.pareto import require_notion
 from combinatorial.instance import resolve_notion
 from combinatorial.matching import Violation
-from combinatorial.pareto import require_notion
+from combinatorial.runtime.collector import rare_collection
 from ipmodels.engine.efficiency import improving_exchange
 from ipmodels.formats.matching_file import read_matching
 from ipmodels.formats.source import Source

@@ -8,11 +8,11 @@ from typing import TYPE_CHECKING, Any
 
 from combinatorial.algorithms import ALGORITHMS, applicable
 from combinatorial.checker import first_violation, notions_met
-from combinatorial.deadline import Deadline, OutOfTime
+from combinatorial.checks.quality import measures
 from combinatorial.instance import Instance, resolve_notion
 from combinatorial.matching import Matching
-from combinatorial.quality import measures
-from combinatorial.quantities import plain
+from combinatorial.parts.quantities import plain
+from combinatorial.runtime.deadline import Deadline, OutOfTime
 from ipmodels.engine.efficiency import improving_exchange
 from ipmodels.formats.matching_file import read_matching
 from ipmodels.formats.source import Source

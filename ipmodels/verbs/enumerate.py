@@ -8,12 +8,12 @@ from functools import cached_property
 from itertools import count
 from typing import Any
 
-from combinatorial.deadline import OutOfTime
 from combinatorial.matching import Matching, Pair
+from combinatorial.runtime.deadline import OutOfTime
 from ipmodels.engine.enumeration import Solutions
 from ipmodels.engine.interrupt import interruptible
-from ipmodels.engine.settings import Settings, whole_number
 from ipmodels.result import ObjectiveValue, Proof
+from ipmodels.steps.settings import Settings, whole_number
 from ipmodels.verbs.load import Loadable, load
 from ipmodels.verbs.pose import Objectives, pose
 

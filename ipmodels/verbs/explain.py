@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 from typing import Any
 
+from combinatorial.checks.feasibility import infeasibilities
+from combinatorial.checks.reasons import Miss, Reasons
 from combinatorial.errors import InputError, no_such, some
-from combinatorial.feasibility import infeasibilities
-from combinatorial.reasons import Miss, Reasons
 from ipmodels.formats.matching_file import read_matching
 from ipmodels.formats.source import Source
 from ipmodels.verbs.load import Loadable, load

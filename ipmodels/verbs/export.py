@@ -9,7 +9,7 @@ from combinatorial.errors import InputError, InputWarning
 from ipmodels.formats import model_file
 from ipmodels.formats.output import PathLike, check_target
 from ipmodels.formulation import Formulation
-from ipmodels.objectives import Goal
+from ipmodels.problems.objectives import Goal
 from ipmodels.verbs.formulate import formulate
 from ipmodels.verbs.load import Loadable, load
 

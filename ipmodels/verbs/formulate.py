@@ -2,12 +2,12 @@
 
 from collections.abc import Iterable
 
-from combinatorial.collector import rare_collection
-from combinatorial.deadline import NEVER
 from combinatorial.matching import Pair
-from ipmodels.engine.building import build
-from ipmodels.engine.settings import Settings
+from combinatorial.runtime.collector import rare_collection
+from combinatorial.runtime.deadline import NEVER
 from ipmodels.formulation import Formulation
+from ipmodels.models.building import build
+from ipmodels.steps.settings import Settings
 from ipmodels.verbs.load import Loadable, load
 from ipmodels.verbs.pose import Objectives, pose
 

@@ -2,11 +2,11 @@
 
 from typing import Any
 
-from combinatorial.families import FAMILIES, check_parameters
+from combinatorial.generators.families import FAMILIES, check_parameters
 from combinatorial.instance import Instance
-from ipmodels.engine.settings import LARGEST_SEED, whole_number
 from ipmodels.formats import json_format, limits
 from ipmodels.formats.output import PathLike, check_target, write_file
+from ipmodels.steps.settings import LARGEST_SEED, whole_number
 
 
 def generate(family: str, students: int, *, seed: int = 0, out: PathLike | None = None, **parameters: Any) -> Instance:

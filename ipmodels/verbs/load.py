@@ -6,16 +6,16 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from combinatorial.collector import rare_collection
 from combinatorial.errors import InputError
 from combinatorial.instance import Instance
-from combinatorial.market import Origin
-from ipmodels.engine.settings import whole_number
+from combinatorial.parts.base import Origin
+from combinatorial.runtime.collector import rare_collection
 from ipmodels.formats import json_format
 from ipmodels.formats.readers import read_instance, refuse_table_options
 from ipmodels.formats.source import Source
 from ipmodels.formats.tables.reader import from_frames
 from ipmodels.formats.workbook import is_frame
+from ipmodels.steps.settings import whole_number
 
 Loadable = Instance | str | os.PathLike[str] | Mapping[str, Any]
 

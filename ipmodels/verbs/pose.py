@@ -4,16 +4,16 @@ from collections.abc import Iterable
 from dataclasses import replace
 
 from combinatorial.algorithms import UNIT_CREDITS
+from combinatorial.algorithms.ordering import draw, with_lottery
 from combinatorial.checker import instabilities
 from combinatorial.errors import InputError, choose, quoted
 from combinatorial.instance import Instance, resolve_notion
 from combinatorial.matching import Matching, Pair
-from combinatorial.ordering import draw, with_lottery
-from ipmodels.engine.settings import LARGEST_SEED, whole_number
 from ipmodels.formats.matching_file import read_matching
 from ipmodels.formats.source import Source
-from ipmodels.objectives import Goal
-from ipmodels.problem import Problem
+from ipmodels.problems.objectives import Goal
+from ipmodels.problems.problem import Problem
+from ipmodels.steps.settings import LARGEST_SEED, whole_number
 
 Objectives = str | Iterable[str] | None
 

@@ -7,23 +7,23 @@ from dataclasses import asdict, dataclass, field, replace
 from typing import Any
 
 from combinatorial.courses.instance import CourseInstance
-from combinatorial.deadline import NEVER, Deadline, OutOfTime
 from combinatorial.errors import VerificationError
 from combinatorial.instance import Instance
 from combinatorial.matching import Matching, Pair
-from ipmodels.engine.building import build
+from combinatorial.runtime.deadline import NEVER, Deadline, OutOfTime
+from ipmodels.engine.incumbent import Record
 from ipmodels.engine.interrupt import interruptible
 from ipmodels.engine.optimise import optimise
-from ipmodels.engine.oracle import ask
-from ipmodels.engine.record import Record
-from ipmodels.engine.settings import Settings
+from ipmodels.engine.queries import ask
 from ipmodels.formats import json_format
 from ipmodels.formats.delivery import deliver
 from ipmodels.formats.output import PathLike, check_target
 from ipmodels.model import total
-from ipmodels.objectives import Goal
-from ipmodels.problem import Problem
+from ipmodels.models.building import build
+from ipmodels.problems.objectives import Goal
+from ipmodels.problems.problem import Problem
 from ipmodels.result import Proof, Status
+from ipmodels.steps.settings import Settings
 from ipmodels.verbs.load import Loadable, load
 from ipmodels.verbs.pose import pose
 

@@ -5,13 +5,13 @@ from typing import Any
 
 from combinatorial.algorithms import ALGORITHMS, Algorithm, applicable, has_tied_lists
 from combinatorial.checker import first_violation, notions_met
-from combinatorial.collector import rare_collection
 from combinatorial.errors import InputError, VerificationError, choose
 from combinatorial.instance import Instance
 from combinatorial.matching import Matching
-from ipmodels.engine.settings import LARGEST_SEED, whole_number
+from combinatorial.runtime.collector import rare_collection
 from ipmodels.formats.result_files import Outputs, result_targets, write_result
 from ipmodels.result import ObjectiveValue, Proof, Result, Status
+from ipmodels.steps.settings import LARGEST_SEED, whole_number
 from ipmodels.verbs.load import Loadable, load
 from ipmodels.verbs.pose import hold_lottery, pose
 

@@ -3,7 +3,7 @@
 from combinatorial.errors import InputError
 from ipmodels.formats.matching_file import read_matching
 from ipmodels.formats.source import Source
-from ipmodels.reports.exhibit import LATEX, PLAIN, exhibit
+from ipmodels.reports.typesetting import LATEX, PLAIN, exhibit
 from ipmodels.verbs.check import check
 from ipmodels.verbs.load import Loadable, load
 

@@ -3,19 +3,19 @@
 from collections.abc import Iterable
 from dataclasses import replace
 
-from combinatorial.collector import rare_collection
 from combinatorial.errors import InputError
 from combinatorial.matching import Pair
+from combinatorial.runtime.collector import rare_collection
 from ipmodels.engine.conflicts import find_conflict
 from ipmodels.engine.fairness import optimise_fairly
 from ipmodels.engine.interrupt import interruptible
-from ipmodels.engine.settings import Progress, Settings
 from ipmodels.formats.matching_file import read_matching, read_previous
 from ipmodels.formats.result_files import Outputs, result_targets, write_result
 from ipmodels.formats.source import Source
 from ipmodels.formulation import Formulation
-from ipmodels.objectives import Goal
+from ipmodels.problems.objectives import Goal
 from ipmodels.result import Result, Status
+from ipmodels.steps.settings import Progress, Settings
 from ipmodels.verbs.load import Loadable, load
 from ipmodels.verbs.pose import Objectives, hold_lottery, pose
 

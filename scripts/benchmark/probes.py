@@ -13,11 +13,11 @@ from typing import Any
 
 import ipmodels
 from combinatorial.algorithms import ALGORITHMS
-from combinatorial.collector import rare_collection
-from combinatorial.deadline import NEVER
-from ipmodels.engine.settings import Settings
+from combinatorial.runtime.collector import rare_collection
+from combinatorial.runtime.deadline import NEVER
 from ipmodels.reports.wording import gap
 from ipmodels.research.optima import largest_without_blocking_pairs
+from ipmodels.steps.settings import Settings
 
 
 def without_coalitions(path: str) -> dict[str, Any]:

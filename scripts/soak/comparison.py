@@ -5,7 +5,7 @@ from collections import Counter
 from dataclasses import asdict, dataclass, field
 from typing import NamedTuple
 
-from combinatorial.deadline import OutOfTime
+from combinatorial.runtime.deadline import OutOfTime
 from ipmodels import InputError, InputWarning, Result, Status, load, solve
 from scripts.soak.case import Case, Route
 from scripts.soak.reference import Key, Reference

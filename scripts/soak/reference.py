@@ -6,11 +6,11 @@ from collections.abc import Sequence
 from fractions import Fraction
 from typing import Any
 
-from combinatorial.courses.definitions import feasible_bundles
-from combinatorial.deadline import Deadline, OutOfTime
 from combinatorial.exhaustive import blocking_students, feasible_matchings
+from combinatorial.exhaustive.courses import feasible_bundles
 from combinatorial.instance import Instance
 from combinatorial.matching import Matching
+from combinatorial.runtime.deadline import Deadline, OutOfTime
 from ipmodels import CourseInstance, check
 
 MOST_COMBINATIONS = 20_000

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
-from combinatorial.shrinking import shrinkings
+from combinatorial.spaces.shrinking import shrinkings
 from scripts.soak.case import Case, Document
 from scripts.soak.comparison import Fault, compare
 from scripts.soak.documents import pairs_of, tidied, with_pairs

@@ -15,16 +15,16 @@ class Threshold(NamedTuple):
 
 
 THRESHOLDS = (
-    Threshold("ipmodels.courses.builder", "MOST_BUNDLES", 6, 0.3),
-    Threshold("ipmodels.courses.builder", "FEW_BUNDLES", 2, 0.5),
-    Threshold("ipmodels.courses.builder", "CUTS_PER_STUDENT", 1, 0.5),
-    Threshold("ipmodels.courses.builder", "BELIEFS_FROM", 1, 0.3),
-    Threshold("ipmodels.courses.builder", "PRICES_FROM", 1, 0.3),
-    Threshold("ipmodels.courses.compact_model", "MOVES_AT_FIRST", 1, 0.5),
-    Threshold("ipmodels.courses.sides.students", "MOST_REFUSAL_SETS", 1, 0.3),
+    Threshold("ipmodels.models.courses", "MOST_BUNDLES", 6, 0.3),
+    Threshold("ipmodels.models.courses", "FEW_BUNDLES", 2, 0.5),
+    Threshold("ipmodels.models.courses", "CUTS_PER_STUDENT", 1, 0.5),
+    Threshold("ipmodels.models.courses", "BELIEFS_FROM", 1, 0.3),
+    Threshold("ipmodels.models.courses", "PRICES_FROM", 1, 0.3),
+    Threshold("ipmodels.models.long_lists", "MOVES_AT_FIRST", 1, 0.5),
+    Threshold("ipmodels.decomposition.students", "MOST_REFUSAL_SETS", 1, 0.3),
     Threshold("ipmodels.engine.strategy", "SMALL", 1, 0.8),
     Threshold("ipmodels.engine.optimise", "LARGE_MODEL", 1, 0.5),
-    Threshold("ipmodels.engine.core_route", "LARGEST_SHARE", 1.0, 0.7),
+    Threshold("ipmodels.bounds.spa_p_core", "LARGEST_SHARE", 1.0, 0.7),
 )
 
 

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import partial
 
 from combinatorial.errors import Fault, InputError, choose, warn_about
-from combinatorial.preferences import Tiers, flatten
+from combinatorial.parts.preferences import Tiers, flatten
 from ipmodels.formats.draft import Draft, Record
 from ipmodels.formats.names import Names, is_blank, loose, unguarded
 from ipmodels.formats.sheet import Row

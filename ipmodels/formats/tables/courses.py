@@ -4,8 +4,8 @@ from collections import Counter, defaultdict
 from functools import partial
 
 from combinatorial.errors import InputError, warn_about
-from combinatorial.preferences import Tiers, flatten
-from combinatorial.quantities import LARGEST
+from combinatorial.parts.preferences import Tiers, flatten
+from combinatorial.parts.quantities import LARGEST
 from ipmodels.formats import vocabulary
 from ipmodels.formats.draft import Record, rank_every_applicant
 from ipmodels.formats.names import is_blank, loose, unguarded

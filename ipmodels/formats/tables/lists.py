@@ -7,7 +7,7 @@ from datetime import datetime
 from operator import itemgetter
 
 from combinatorial.errors import warn_about
-from combinatorial.preferences import Tiers, tiers_of
+from combinatorial.parts.preferences import Tiers, tiers_of
 from ipmodels.formats.sheet import Row
 from ipmodels.formats.tables.layouts import Entry, Layout, has_gap
 from ipmodels.formats.tables.table import Table

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from decimal import Decimal
 
 from combinatorial.errors import InputError, no_such, quoted, warn_about
-from combinatorial.preferences import Tiers, tiers_of
+from combinatorial.parts.preferences import Tiers, tiers_of
 from ipmodels.formats import vocabulary
 from ipmodels.formats.names import is_blank
 from ipmodels.formats.sheet import Row, key_of

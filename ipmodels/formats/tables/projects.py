@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from functools import partial
 
 from combinatorial.errors import InputError, quoted
-from combinatorial.preferences import Tiers
+from combinatorial.parts.preferences import Tiers
 from ipmodels.formats.draft import rank_every_applicant
 from ipmodels.formats.sheet import Row
 from ipmodels.formats.tables.assembly import Assembly

@@ -4,8 +4,8 @@ from collections.abc import Iterable, Mapping
 
 from combinatorial.courses.instance import CourseInstance
 from combinatorial.instance import Instance
-from combinatorial.preferences import Tiers, ranks
-from combinatorial.quantities import plain
+from combinatorial.parts.preferences import Tiers, ranks
+from combinatorial.parts.quantities import plain
 from ipmodels.formats.output import csv_text
 from ipmodels.formats.workbook import workbook_bytes
 from ipmodels.reports.tables import Table

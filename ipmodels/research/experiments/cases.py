@@ -10,17 +10,17 @@ from statistics import fmean
 from typing import Any
 
 from combinatorial.algorithms import ALGORITHMS
-from combinatorial.deadline import Deadline, OutOfTime
+from combinatorial.checks.quality import measures
 from combinatorial.errors import InputError, choose, quoted
 from combinatorial.instance import Instance, resolve_notion
 from combinatorial.matching import Matching
-from combinatorial.preferences import flatten
+from combinatorial.parts.preferences import flatten
 from combinatorial.projects.instance import ProjectInstance
-from combinatorial.quality import measures
-from ipmodels.engine.settings import Settings
+from combinatorial.runtime.deadline import Deadline, OutOfTime
 from ipmodels.research.isolation import Overran, child
 from ipmodels.research.optima import PAIRS_ONLY, largest_without_blocking_pairs
 from ipmodels.result import Result
+from ipmodels.steps.settings import Settings
 from ipmodels.verbs.generate import generate
 from ipmodels.verbs.pose import pose
 from ipmodels.verbs.run import run
@@ -146,10 +146,10 @@ def failure(error: BaseException) -> Row:
 def _prepare(case: Case) -> int:
     """What should not be timed."""
     for module in (
-        "ipmodels.engine.stages",
+        "ipmodels.engine.solving",
         "ipmodels.backends.highs",
         "ipmodels.backends.cpsat",
-        "combinatorial.network",
+        "combinatorial.algorithms.network",
     ):
         importlib.import_module(module)
     return len(case.instance.students)

@@ -11,11 +11,11 @@ from pathlib import Path
 from typing import Any
 
 from combinatorial.errors import Fault, InputError, choose, no_such, quoted
-from combinatorial.families import FAMILIES, check_parameters
-from ipmodels.engine.settings import LARGEST_SEED, Settings, whole_number
+from combinatorial.generators.families import FAMILIES, check_parameters
 from ipmodels.formats import limits
 from ipmodels.formats.source import Source
 from ipmodels.research.experiments.cases import MEASURES, Case, Method, check_method, generator_parameters
+from ipmodels.steps.settings import LARGEST_SEED, Settings, whole_number
 
 MOST_CASES = 2_000_000
 SMALL = 30

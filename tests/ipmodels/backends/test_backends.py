@@ -13,7 +13,7 @@ import numpy as np
 import pytest
 from scipy.sparse import csr_array
 
-from combinatorial.deadline import Deadline, OutOfTime
+from combinatorial.runtime.deadline import Deadline, OutOfTime
 from ipmodels import Course, CourseInstance, InputError, Model, Student, solve, total
 from ipmodels.backends import highs, interfaces, pulp, registry
 from ipmodels.backends.attempt import Attempt

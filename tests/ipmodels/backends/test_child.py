@@ -6,7 +6,7 @@ import sys
 import psutil
 import pytest
 
-from combinatorial.deadline import Deadline
+from combinatorial.runtime.deadline import Deadline
 from ipmodels.backends import child, highs
 from ipmodels.backends.attempt import Attempt
 from ipmodels.backends.registry import run

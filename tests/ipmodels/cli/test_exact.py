@@ -101,7 +101,7 @@ def test_a_failed_write_leaves_the_old_file(tmp_path, monkeypatch):
 
 
 def test_a_model_that_lacks_its_stability_rows_is_caught_by_the_checker(monkeypatch):
-    monkeypatch.setattr("ipmodels.courses.builder.forbid_blocked_bundles", lambda *_: None)
+    monkeypatch.setattr("ipmodels.models.courses.forbid_blocked_bundles", lambda *_: None)
     outcome = command("solve", SMALL, "--stability", "pair", "--formulation", "textbook", "--json")
     assert (outcome.code, outcome.out) == (4, "") and "independent check" in outcome.err
 
@@ -134,7 +134,7 @@ def test_check_imports_no_solver_and_no_array_library(tmp_path):
 @pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")
 @pytest.mark.parametrize("solver", ["auto", "highs", "cpsat", "cbc"])
 def test_ctrl_c_returns_the_best_checked_matching_with_a_bound(solver, tmp_path):
-    from combinatorial.courses.generators import university
+    from combinatorial.generators.courses import university
 
     (tmp_path / "hard.json").write_text(dumps(to_document(university(1200, 0))))
     script = (

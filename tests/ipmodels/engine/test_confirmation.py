@@ -9,8 +9,8 @@ from fractions import Fraction
 import numpy as np
 import pytest
 
-from combinatorial.deadline import NEVER
 from combinatorial.exhaustive import stable_matchings
+from combinatorial.runtime.deadline import NEVER
 from ipmodels import (
     Course,
     CourseInstance,
@@ -28,7 +28,7 @@ from ipmodels import (
 from ipmodels.backends import confirmation, registry
 from ipmodels.backends.attempt import Attempt
 from ipmodels.backends.relaxation import dual_bound
-from ipmodels.engine.record import Record
+from ipmodels.engine.incumbent import Record
 from ipmodels.verbs.pose import pose
 from tests.support.command import command
 from tests.support.oracle import assert_agrees
@@ -71,7 +71,7 @@ def liar(request, monkeypatch):
 def test_a_solve_is_right_whatever_its_solver_says(notion, liar, monkeypatch):
     corrected = 0
     for seed in range(24):
-        monkeypatch.setattr("ipmodels.courses.builder.MOST_BUNDLES", [0, 4096][seed % 2])
+        monkeypatch.setattr("ipmodels.models.courses.MOST_BUNDLES", [0, 4096][seed % 2])
         objectives = [["size"], ["min-size", "greedy"], ["size", "cost"]][seed % 3]
         result = assert_agrees(sample_for(notion, seed, ties=0.5), notion, objectives, solver="highs", threads=1)
         assert result.proof is Proof.EXACT
@@ -86,7 +86,7 @@ def test_the_race_is_right_whatever_highs_says(liar, monkeypatch):
 
 
 def test_the_core_of_spa_p_is_right_whatever_its_solver_says(liar, monkeypatch):
-    monkeypatch.setattr("ipmodels.engine.core_route.LARGEST_SHARE", 1)
+    monkeypatch.setattr("ipmodels.bounds.spa_p_core.LARGEST_SHARE", 1)
     for seed in range(40):
         instance = random_projects(seed, students=5, projects=5, lecturers=3, quotas=False)
         assert_agrees(instance, "spa-p", ["size"], solver="highs")

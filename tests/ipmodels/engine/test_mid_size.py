@@ -2,13 +2,13 @@
 
 import pytest
 
-from combinatorial.deadline import NEVER, Deadline
+from combinatorial.runtime.deadline import NEVER, Deadline
 from ipmodels import Status, check, generate, run, solve
-from ipmodels.engine.building import build
-from ipmodels.engine.neighbourhoods import NeighbourhoodSearch
-from ipmodels.engine.record import Record
-from ipmodels.engine.settings import Settings
-from ipmodels.engine.stages import StageSolver
+from ipmodels.engine.incumbent import Record
+from ipmodels.engine.solving import StageSolver
+from ipmodels.heuristics.neighbourhoods import NeighbourhoodSearch
+from ipmodels.models.building import build
+from ipmodels.steps.settings import Settings
 from ipmodels.verbs.pose import pose
 
 
@@ -34,8 +34,8 @@ def test_the_default_path_the_textbook_model_and_a_second_solver_agree(family, s
 def test_cuts_and_beliefs_keep_the_optimum(monkeypatch):
     instance = generate("university", 260, seed=2)
     expected = solve(instance).credits
-    monkeypatch.setattr("ipmodels.engine.cutting.hull_cuts", lambda *_: [])
-    monkeypatch.setattr("ipmodels.courses.builder.BELIEFS_FROM", 10**9)
+    monkeypatch.setattr("ipmodels.bounds.hull_cuts.hull_cuts", lambda *_: [])
+    monkeypatch.setattr("ipmodels.models.courses.BELIEFS_FROM", 10**9)
     assert solve(instance, threads=1).credits == expected
 
 
@@ -54,7 +54,7 @@ def test_a_time_limited_solve_is_at_least_as_good_as_the_heuristics_and_its_boun
         self.deadline.check()
 
     monkeypatch.setattr(StageSolver, "run", give_up)
-    monkeypatch.setattr("ipmodels.courses.builder.PRICES_FROM", 10**9)
+    monkeypatch.setattr("ipmodels.models.courses.PRICES_FROM", 10**9)
     stopped = solve(instance)
     assert stopped.status is Status.FEASIBLE and check(instance, stopped)
     assert run("serial-dictatorship", instance).credits <= stopped.credits <= optimum <= stopped.objectives[0].bound
@@ -65,7 +65,7 @@ def test_a_time_limited_solve_is_at_least_as_good_as_the_heuristics_and_its_boun
 
 @pytest.mark.parametrize("most_bundles", [4096, 0])
 def test_neighbourhood_search_improves_a_poor_start_with_checked_matchings(most_bundles, monkeypatch):
-    monkeypatch.setattr("ipmodels.courses.builder.MOST_BUNDLES", most_bundles)
+    monkeypatch.setattr("ipmodels.models.courses.MOST_BUNDLES", most_bundles)
     instance = generate("university", 60, seed=1, master=True, max_list=6)
     goal, start, deadline = pose(instance, "coalition"), run("serial-dictatorship", instance), Deadline(30)
     record = Record(goal, NEVER, lambda objective: objective.value > start.credits and deadline.cancel())

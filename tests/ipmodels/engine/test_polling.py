@@ -11,13 +11,13 @@ import pytest
 
 from combinatorial.algorithms import ALGORITHMS
 from combinatorial.checker import first_violation
-from combinatorial.deadline import Deadline, OutOfTime
 from combinatorial.instance import COURSE_NOTIONS
+from combinatorial.runtime.deadline import Deadline, OutOfTime
 from ipmodels import Course, CourseInstance, Limit, Student, load
-from ipmodels.courses.chooser import Chooser
-from ipmodels.courses.moves import blocking_moves
-from ipmodels.engine.building import build
-from ipmodels.engine.starts import starts, starts_without_stability
+from ipmodels.heuristics.starts import starts, starts_without_stability
+from ipmodels.models.building import build
+from ipmodels.presolve.bundles import Chooser
+from ipmodels.presolve.moves import blocking_moves
 from ipmodels.verbs.pose import pose
 from tests.support.samples import ranking
 

@@ -4,7 +4,7 @@ from fractions import Fraction
 import pytest
 
 from combinatorial.exhaustive import stable_matchings
-from combinatorial.preferences import restrict
+from combinatorial.parts.preferences import restrict
 from ipmodels import InputError, VerificationError, check, load, search
 from ipmodels.research import properties
 from ipmodels.research.backtracking import notions_without

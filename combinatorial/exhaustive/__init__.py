@@ -1,0 +1,69 @@
+"""Every matching of a small instance, by brute force: the oracle for everything else.
+
+This and the two `definitions` modules restate the definitions in the plainest way, and share no
+code with the checkers or the models. Keep them slow and obvious.
+"""
+
+from collections.abc import Iterator
+
+from combinatorial.courses.instance import CourseInstance
+from combinatorial.exhaustive import courses, projects
+from combinatorial.instance import Instance
+from combinatorial.matching import Matching
+from combinatorial.runtime.deadline import NEVER, Deadline
+
+
+def feasible_matchings(instance: Instance, closures: bool = False, deadline: Deadline = NEVER) -> Iterator[Matching]:
+    if isinstance(instance, CourseInstance):
+        options = [courses.feasible_bundles(instance, student) for student in instance.students]
+    else:
+        options = [[(), *((project,) for project in instance.rank[s.id])] for s in instance.students]
+    stack: list[tuple[int, Matching]] = [(0, ())]
+    while stack:
+        deadline.check()
+        placed, pairs = stack.pop()
+        if placed < len(options):
+            for bundle in options[placed]:
+                if all(_load(pairs, item) < instance.item[item].capacity for item in bundle):
+                    stack.append((placed + 1, pairs + tuple((instance.students[placed].id, i) for i in bundle)))
+        elif _meets_quotas(instance, pairs, closures) and _keeps_teams(instance, pairs):
+            yield pairs
+
+
+def _load(matching: Matching, item: str) -> int:
+    return sum(held == item for _, held in matching)
+
+
+def _keeps_teams(instance: Instance, matching: Matching) -> bool:
+    return all(
+        (mate, item) in matching for team in instance.teams for s, item in matching if s in team for mate in team
+    )
+
+
+def _meets_quotas(instance: Instance, matching: Matching, closures: bool) -> bool:
+    loads = ((item, _load(matching, item.id)) for item in instance.items)
+    if not all(load >= item.lower_quota or (closures and load == 0) for item, load in loads):
+        return False
+    return isinstance(instance, CourseInstance) or projects.lecturers_within_quotas(instance, matching)
+
+
+def blocking_students(instance: Instance, matching: Matching, notion: str, closures: bool = False) -> Iterator[str]:
+    """The students who are in some blocking pair or coalition."""
+    if notion == "none":
+        return
+    closed = {i.id for i in instance.items if closures and i.lower_quota and not _load(matching, i.id)}
+    for student in instance.student:
+        if isinstance(instance, CourseInstance):
+            blocks = courses.student_blocks(instance, matching, student, notion, closed)
+        else:
+            blocks = projects.student_blocks(instance, matching, student, notion, closed)
+        if blocks:
+            yield student
+
+
+def stable_matchings(
+    instance: Instance, notion: str, closures: bool = False, deadline: Deadline = NEVER
+) -> Iterator[Matching]:
+    for matching in feasible_matchings(instance, closures, deadline):
+        if next(blocking_students(instance, matching, notion, closures), None) is None:
+            yield matching

@@ -1,0 +1,60 @@
+"""Course feasibility and stability word for word, trying every subset. See `combinatorial.exhaustive`."""
+
+from collections.abc import Collection, Iterator
+from itertools import combinations
+
+from combinatorial.courses.instance import CourseInstance, Student
+from combinatorial.matching import Matching
+from combinatorial.parts.quantities import Credits
+
+
+def _subsets(courses: Collection[str]) -> Iterator[tuple[str, ...]]:
+    for size in range(len(courses) + 1):
+        yield from combinations(courses, size)
+
+
+def _credits(instance: CourseInstance, courses: Collection[str]) -> Credits:
+    return sum(instance.item[course].credits for course in courses)
+
+
+def is_feasible(instance: CourseInstance, student: Student, bundle: Collection[str]) -> bool:
+    for limit in (*student.limits, *instance.limits):
+        inside = [course for course in bundle if course in limit.courses]
+        if limit.max_courses is not None and len(inside) > limit.max_courses:
+            return False
+        if limit.max_credits is not None and _credits(instance, inside) > limit.max_credits:
+            return False
+    return _credits(instance, bundle) <= student.max_credits
+
+
+def feasible_bundles(instance: CourseInstance, student: Student) -> list[tuple[str, ...]]:
+    return [bundle for bundle in _subsets(instance.rank[student.id]) if is_feasible(instance, student, bundle)]
+
+
+def student_blocks(instance: CourseInstance, matching: Matching, student: str, notion: str, closed: set[str]) -> bool:
+    rank = instance.rank[student]
+    held = [c for s, c in matching if s == student]
+
+    def would_take_her(course: str) -> bool:
+        holders = [s for s, c in matching if c == course]
+        priority = instance.priority[course]
+        has_room = len(holders) < instance.item[course].capacity
+        return course not in closed and (has_room or any(priority[student] < priority[s] for s in holders))
+
+    def is_allowed(taken: tuple[str, ...], dropped: tuple[str, ...]) -> bool:
+        if notion in ("pair", "swap", "pair-size") and len(taken) > 1:
+            return False
+        if notion == "swap" and len(dropped) > 1:
+            return False
+        if notion not in ("pair", "swap") and _credits(instance, taken) < _credits(instance, dropped):
+            return False
+        compared = [min(taken, key=rank.__getitem__)] if notion == "first-coalition" else taken
+        return all(rank[new] < rank[old] for new in compared for old in dropped)
+
+    return any(
+        is_allowed(taken, dropped)
+        and is_feasible(instance, instance.student[student], [c for c in (*held, *taken) if c not in dropped])
+        for taken in _subsets([course for course in rank if course not in held and would_take_her(course)])
+        if taken
+        for dropped in _subsets(held)
+    )

@@ -1,0 +1,1 @@
+"""Random instances, from the papers' families."""

@@ -1,0 +1,1 @@
+"""Flows, paths and cycles. Knows nothing of students."""

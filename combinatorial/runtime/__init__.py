@@ -1,0 +1,1 @@
+"""What long work needs of the process: deadlines, and a quiet garbage collector."""

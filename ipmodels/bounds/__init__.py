@@ -1,0 +1,1 @@
+"""Steps that offer bounds, each with its argument."""

@@ -1,1 +1,0 @@
-"""Models, presolve and starting points for course allocation. They import no solver."""

@@ -1,0 +1,150 @@
+"""The best checked matching so far, and what has been proved. Every matching passes through here."""
+
+import math
+import threading
+import time
+from collections.abc import Iterable
+
+from combinatorial.checker import first_violation
+from combinatorial.errors import VerificationError
+from combinatorial.matching import Matching
+from combinatorial.runtime.deadline import Deadline
+from ipmodels.engine.efficiency import dominating_matching
+from ipmodels.problems.objectives import Goal
+from ipmodels.result import ObjectiveValue, Proof, Status
+from ipmodels.steps.settings import Progress
+
+
+class Record:
+    def __init__(self, goal: Goal, deadline: Deadline, progress: Progress | None = None) -> None:
+        self.goal, self.deadline, self.progress = goal, deadline, progress
+        self.started = time.monotonic()
+        self.matching: Matching | None = None
+        self.scores: list[int] = []
+        self.bounds = [stage.ceiling for stage in goal.stages]
+        self.exact_bounds = list(self.bounds)
+        """As `bounds`, leaving out what only a floating-point solver has claimed."""
+        self.infeasible: Proof | None = None
+        self.retractions = 0
+        self.solvers: dict[str, None] = {}
+        self.notes: dict[str, None] = {}
+        self.lock = threading.RLock()
+
+    def objection(self, matching: Matching) -> str | None:
+        """Why a matching is not a solution of the problem, by the independent checker."""
+        problem = self.goal.problem
+        if violation := first_violation(problem.instance, matching, problem.enforced, problem.closures, self.deadline):
+            return f"{violation.kind}: {violation.message}"
+        pairs = set(matching) if problem.force or problem.forbid else set()
+        if not pairs.issuperset(problem.force) or not pairs.isdisjoint(problem.forbid):
+            return "it lacks a forced pair, or has a forbidden one"
+        if problem.efficient and dominating_matching(problem.instance, matching, "two-sided", deadline=self.deadline):
+            return "another matching dominates it"
+        return None
+
+    def offer(self, matching: Matching) -> str | None:
+        """Keep a candidate if it is valid and better. Returns the objection, if it is not valid."""
+        if objection := self.objection(matching):
+            return objection
+        scores = self.goal.score(matching)
+        with self.lock:
+            if self.matching is None or scores > self.scores:
+                self.scores, self.matching = scores, matching
+                self._audit()
+        return None
+
+    def keep(self, matching: Matching) -> None:
+        """Put in place of the best matching one that is at least as good, and has been checked."""
+        self.scores, self.matching = self.goal.score(matching), matching
+        self._audit()
+
+    def learn(self, findings: Iterable[Matching | float | None]) -> None:
+        """Take candidates, and exact bounds on the first stage, until that stage is proved."""
+        for finding in () if self.proved(0) else findings:
+            if isinstance(finding, tuple):
+                self.offer(finding)
+            elif finding is not None:
+                self.limit(0, finding, Proof.EXACT)
+            if self.proved(0):
+                return
+
+    def accept(self, matching: Matching) -> None:
+        """As `offer`, for a matching that a model vouches for."""
+        if objection := self.offer(matching):
+            raise VerificationError(f"the model's matching failed the independent check ({objection})")
+
+    def limit(self, stage: int, bound: float, proof: Proof) -> None:
+        """Record a bound on a stage, given the optimum of those before it. Minus infinity means infeasible."""
+        with self.lock:
+            if bound == -math.inf:
+                self.infeasible = Proof.EXACT if Proof.EXACT in (proof, self.infeasible) else proof
+            elif bound < math.inf:
+                self.bounds[stage] = min(self.bounds[stage], int(bound))
+                if proof is Proof.EXACT:
+                    self.exact_bounds[stage] = min(self.exact_bounds[stage], int(bound))
+            self._audit()
+
+    def retract(self, stage: int) -> None:
+        """Forget what floating-point solvers have claimed of a stage, and all that was built on it."""
+        with self.lock:
+            self.exact_bounds[stage + 1 :] = [later.ceiling for later in self.goal.stages[stage + 1 :]]
+            self.bounds[stage:] = self.exact_bounds[stage:]
+            self.infeasible = None
+            self.retractions += 1
+            self.notes["a floating-point solver gave a wrong verdict, which was caught and set aside"] = None
+
+    def _audit(self) -> None:
+        if self.matching is not None and (self.infeasible or self.scores > self.bounds):
+            stage = self.open_stage or 0
+            if self.infeasible is Proof.EXACT or self.scores[stage] > self.exact_bounds[stage]:
+                raise VerificationError("a checked matching is better than a bound that was said to be proved")
+            self.retract(stage)
+        self.show()
+
+    def show(self, stage: int = 0, value: float = -math.inf, bound: float = math.inf) -> None:
+        """Report progress on the first open objective, with a running solver's figures for a stage."""
+        if self.progress is None or not self.goal.spans:
+            return
+        scores, bounds = list(self.scores), list(self.bounds)
+        if math.isfinite(bound):
+            bounds[stage] = min(bounds[stage], int(bound))
+        if math.isfinite(value) and scores:
+            scores[stage] = max(scores[stage], int(value))
+        values = self._objectives(scores if self.matching is not None else None, bounds)
+        self.progress(next((entry for entry in values if entry.value != entry.bound), values[-1]))
+
+    def proved(self, stage: int) -> bool:
+        return self.matching is not None and self.scores[: stage + 1] == self.bounds[: stage + 1]
+
+    @property
+    def open_stage(self) -> int | None:
+        """The first stage that is not proved."""
+        return next((stage for stage in range(len(self.bounds)) if not self.proved(stage)), None)
+
+    def unconfirmed(self, stage: int) -> bool:
+        """Whether there is a verdict on a stage that rests on floating point."""
+        if self.infeasible:
+            return self.infeasible is Proof.FLOATING_POINT
+        return self.proved(stage) and self.bounds[stage] < self.exact_bounds[stage]
+
+    @property
+    def proof(self) -> Proof | None:
+        if self.status is not Status.OPTIMAL:
+            return self.infeasible
+        return Proof.EXACT if self.bounds == self.exact_bounds else Proof.FLOATING_POINT
+
+    @property
+    def status(self) -> Status:
+        if self.matching is None:
+            return Status.INFEASIBLE if self.infeasible else Status.UNKNOWN
+        return Status.OPTIMAL if self.scores == self.bounds else Status.FEASIBLE
+
+    @property
+    def objectives(self) -> tuple[ObjectiveValue, ...]:
+        return self._objectives(
+            None if self.matching is None else self.scores, None if self.infeasible else self.bounds
+        )
+
+    def _objectives(self, scores: list[int] | None, bounds: list[int] | None) -> tuple[ObjectiveValue, ...]:
+        values, limits = ({} if part is None else self.goal.report(part) for part in (scores, bounds))
+        return tuple(ObjectiveValue(name, values.get(name), limits.get(name)) for name in self.goal.spans)

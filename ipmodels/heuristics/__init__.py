@@ -1,0 +1,1 @@
+"""Steps that offer matchings, and have no part in a proof."""

@@ -1,0 +1,1 @@
+"""Builders, objectives and cuts, and nothing else. Reads beside docs/models.md."""

@@ -1,0 +1,93 @@
+"""Our SPA-P model. Envy is ordered over projects, and only where a solution has had a cycle."""
+
+import itertools
+from collections.abc import Iterator, Sequence
+
+from combinatorial.algorithms.envy_cycles import rotate_envy_cycles
+from combinatorial.graphs.paths import shortest_path, strong_components
+from combinatorial.matching import Matching
+from combinatorial.projects.instance import ProjectInstance
+from combinatorial.runtime.deadline import Deadline
+from ipmodels.model import ZERO, Linear, total
+from ipmodels.models.projects import ProjectFormulation
+from ipmodels.problems.problem import Problem
+
+
+class SpaP(ProjectFormulation):
+    def __init__(self, problem: Problem, instance: ProjectInstance, deadline: Deadline) -> None:
+        super().__init__(problem, instance, deadline)
+        self._labels: dict[str, Linear] = {}
+        self._ordered: set[str] = set()
+        for project in instance.item:
+            deadline.check()
+            self._forbid_blocking_pairs(project)
+
+    def _forbid_blocking_pairs(self, name: str) -> None:
+        """Whoever prefers a project with room finds its lecturer full of projects that are at least as good."""
+        model, instance, rank = self.model, self.instance, self.instance.project_rank
+        project, applicants = instance.item[name], instance.applicants[name]
+        full = self.closed[name]
+        if self.problem.flexible or len(applicants) > project.capacity:
+            full = model.binary(("full", name))
+            model.at_least_if(
+                full - self.closed[name], self.of_item(name), self.capacity("item", project), ("is_full", name)
+            )
+        sated = ZERO
+        if project.lecturer is not None:
+            as_good = [p for p in instance.offers[project.lecturer] if rank[p] <= rank[name]]
+            capacity = self.capacity("lecturer", instance.lecturer[project.lecturer])
+            most = sum(min(instance.item[p].capacity, len(instance.applicants[p])) for p in as_good)
+            if isinstance(capacity, Linear) or most >= capacity:
+                sated = model.binary(("sated", name))
+                model.at_least_if(sated, total(map(self.of_item, as_good)), capacity, ("is_sated", name))
+        for student in applicants:
+            self.deadline.check()
+            # On a project that the lecturer likes as much, she does not block. On a worse one, `sated` is 0.
+            own = instance.rank[student]
+            unmoved = (
+                x for p, x in self.siblings(student, name).items() if rank[p] <= rank[name] and own[p] > own[name]
+            )
+            model.at_least(total([self.content(student, name), full, sated, *unmoved]), 1, ("unblocked", student, name))
+
+    def _order_envy(self, student: str) -> None:
+        """The project that she holds has a lower label than each that she prefers."""
+        self._ordered.add(student)
+        rank, count = self.instance.rank[student], len(self.instance.projects)
+        for project in rank:
+            if project not in self._labels:
+                self._labels[project] = self.model.integer(1, count, ("label", project))
+        for own, better in ((p, q) for p in rank for q in rank if rank[q] < rank[p]):
+            gap = self._labels[better] - self._labels[own]
+            self.model.at_least_if(self.holds[student][own], gap, 1, ("envy", student, own, better))
+
+    def tighten(self, matching: Matching, values: Sequence[int]) -> bool:
+        rank = self.instance.rank
+        envier: dict[str, dict[str, str]] = {project: {} for project in self.instance.item}
+        arcs = [(s, own, p) for s, own in matching for p in rank[s] if rank[s][p] < rank[s][own]]
+        for student, own, better in arcs:
+            envier[own][better] = student
+        component = strong_components({project: list(heads) for project, heads in envier.items()})
+        on_cycles = {s: (own, better) for s, own, better in arcs if component[own] == component[better]}
+        culprits = [s for s in on_cycles if not self.excused.get(s, ZERO).at(values)]
+        for student in culprits:
+            self.deadline.check()
+            if student in self.excused:
+                # Excused students may stay on cycles, so there is no order: cut off this cycle alone.
+                own, better = on_cycles[student]
+                path = shortest_path(envier.__getitem__, better, own.__eq__) or []
+                cycle = [
+                    self.holds[student][own],
+                    *(self.holds[envier[p][q]][p] for p, q in itertools.pairwise(path)),
+                ]
+                self.model.at_most(total(cycle), len(cycle) - 1 + self.excused[student], ("cycle", student))
+            elif student not in self._ordered:
+                self._order_envy(student)
+        return bool(culprits)
+
+    def mend(self, matching: Matching) -> Iterator[Matching]:
+        yield rotate_envy_cycles(self.instance, matching)
+
+    def complete(self) -> None:
+        for student in self.instance.student:
+            if student not in self._ordered:
+                self._order_envy(student)

@@ -1,0 +1,1 @@
+"""Narrows a problem, and loses no optimum."""

@@ -1,1 +1,0 @@
-"""Models and starting points for project allocation. They import no solver."""

@@ -1,0 +1,32 @@
+from combinatorial.exhaustive import stable_matchings
+from combinatorial.runtime.deadline import NEVER
+from ipmodels import generate, solve
+from ipmodels.bounds.spa_p_core import solve_by_core
+from ipmodels.engine.incumbent import Record
+from ipmodels.models.spa_p_core import ideal_loads
+from ipmodels.steps.settings import Settings
+from ipmodels.verbs.pose import pose
+from tests.support.samples import random_projects
+
+
+def test_the_cores_bounds_hold_and_its_matching_meets_the_last(monkeypatch):
+    monkeypatch.setattr("ipmodels.bounds.spa_p_core.LARGEST_SHARE", 1)
+    lowered = solved = 0
+    for seed in range(300):
+        instance = random_projects(seed, students=5, projects=5, lecturers=3, quotas=False)
+        stable = list(map(set, stable_matchings(instance, "spa-p")))
+        record = Record(pose(instance, "spa-p", "size"), NEVER)
+        record.bounds[0] = record.exact_bounds[0] = 99
+        solve_by_core(instance, record, Settings(), NEVER)
+        assert record.exact_bounds[0] >= max(map(len, stable))
+        lowered += record.bounds[0] < sum(ideal_loads(instance).values())
+        solved += record.proved(0) and set(record.matching) in stable
+    assert lowered > 50 and solved > 280
+
+
+def test_the_decomposition_agrees_with_the_whole_model(monkeypatch):
+    instances = [generate("spa-p", 150, seed=seed) for seed in range(4)]
+    results = [solve(instance, objective="size") for instance in instances]
+    assert {result.solver for result in results} == {"decomposition"}
+    monkeypatch.setattr("ipmodels.engine.optimise.has_core", lambda problem: False)
+    assert [solve(instance, objective="size").size for instance in instances] == [result.size for result in results]
