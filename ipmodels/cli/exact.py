@@ -8,23 +8,19 @@ from typer import Argument
 import ipmodels
 from combinatorial.instance import Instance
 from ipmodels.cli import options as o
-from ipmodels.cli.session import NO, YES, finish, finish_file, finish_result, reads_instance
+from ipmodels.cli.session import NO, YES, finish, finish_file, finish_result, poses_problem, reads_instance
 from ipmodels.reports.terminal import live_progress, say, say_some
+from ipmodels.verbs.options import ProblemOptions
 
 
 @reads_instance
+@poses_problem
 def solve(
     instance: Instance,
-    stability: o.Stability = None,
-    objective: o.Objective = None,
-    closures: o.Closures = False,
-    ranks: o.Ranks = "standard",
-    force: o.Force = None,
-    forbid: o.Forbid = None,
+    problem: ProblemOptions,
     previous: o.Previous = None,
     pareto: o.Efficient = None,
     solver: o.Solver = "auto",
-    formulation: o.Formulation = "auto",
     time_limit: o.TimeLimit = None,
     threads: o.Threads = None,
     seed: o.Seed = 0,
@@ -36,16 +32,10 @@ def solve(
     with live_progress() as progress:
         result = ipmodels.solve(
             instance,
-            stability=stability,
-            objective=objective,
-            closures=closures,
-            ranks=ranks,
-            force=o.pairs(force),
-            forbid=o.pairs(forbid),
+            **problem,
             previous=previous,
             pareto=pareto,
             solver=solver,
-            formulation=formulation,
             time_limit=time_limit,
             threads=threads,
             seed=seed,
@@ -106,21 +96,12 @@ def explain(
 
 
 @reads_instance
+@poses_problem
 def export(
     instance: Instance,
     out: Annotated[Path, Argument(metavar="OUT", help="A name that ends in .lp or .mps.")],
-    stability: o.Stability = None,
-    objective: o.Objective = None,
-    closures: o.Closures = False,
-    ranks: o.Ranks = "standard",
-    force: o.Force = None,
-    forbid: o.Forbid = None,
-    formulation: o.Formulation = "auto",
+    problem: ProblemOptions,
     json: o.Json = False,
 ) -> None:
     """Write the integer program for another solver."""
-    problem = {"stability": stability, "objective": objective, "closures": closures, "ranks": ranks}
-    path = ipmodels.export(
-        instance, out, **problem, force=o.pairs(force), forbid=o.pairs(forbid), formulation=formulation
-    )
-    finish_file(json, path)
+    finish_file(json, ipmodels.export(instance, out, **problem))

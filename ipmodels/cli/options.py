@@ -83,19 +83,27 @@ Stability = Annotated[
         _PROBLEM,
     ),
 ]
-Objective = Annotated[str | None, _option(f"In order, with commas: {', '.join(OBJECTIVES)}.", _PROBLEM)]
 Closures = Annotated[
     bool, _option("Let a course or project stay empty despite its lower quota.", _PROBLEM, "--closures")
 ]
-Ranks = Annotated[str, _option("standard (1, 1, 3) or dense (1, 1, 2).", _PROBLEM)]
 Force = Annotated[list[str] | None, _option("Put a pair in. Repeatable.", _PROBLEM, metavar=PAIR)]
 Forbid = Annotated[list[str] | None, _option("Keep a pair out. Repeatable.", _PROBLEM, metavar=PAIR)]
 
 Solver = Annotated[str, _option("auto, highs, cpsat, cbc, or another that PuLP finds.", _SOLVING)]
-Formulation = Annotated[str, _option("auto, or textbook: the plain model with no presolve.", _SOLVING)]
 TimeLimit = Annotated[float | None, _option("Stop after this long, with the best so far.", _SOLVING, metavar="SECONDS")]
 Threads = Annotated[int | None, _option("Default: the cores there are, up to 8.", _SOLVING)]
 Seed = Annotated[int, _option("For every random choice, such as who wins among equals. Default: 0.", _SOLVING)]
 Lottery = Annotated[
     bool, _option("Break ties in priority by one seeded number for each student.", _PROBLEM, "--lottery")
 ]
+
+PROBLEM_OPTIONS = {
+    "stability": Stability,
+    "objective": Annotated[str | None, _option(f"In order, with commas: {', '.join(OBJECTIVES)}.", _PROBLEM)],
+    "closures": Closures,
+    "ranks": Annotated[str, _option("standard (1, 1, 3) or dense (1, 1, 2).", _PROBLEM)],
+    "force": Force,
+    "forbid": Forbid,
+    "formulation": Annotated[str, _option("auto, or textbook: the plain model with no presolve.", _SOLVING)],
+}
+"""The flag of each of `ProblemOptions`, which has the defaults."""

@@ -9,10 +9,21 @@ import ipmodels
 from combinatorial.instance import Instance
 from combinatorial.matching import Matching
 from ipmodels.cli import options as o
-from ipmodels.cli.session import EXIT_CODES, FOUND_CODES, NO, UNDECIDED, YES, finish, reads_instance, salvage
+from ipmodels.cli.session import (
+    EXIT_CODES,
+    FOUND_CODES,
+    NO,
+    UNDECIDED,
+    YES,
+    finish,
+    poses_problem,
+    reads_instance,
+    salvage,
+)
 from ipmodels.reports.terminal import say, say_some
 from ipmodels.reports.typesetting import PLAIN
 from ipmodels.reports.wording import figure
+from ipmodels.verbs.options import ProblemOptions
 
 
 def _words(pairs: Matching) -> str:
@@ -20,30 +31,23 @@ def _words(pairs: Matching) -> str:
 
 
 @reads_instance
+@poses_problem
 def enumerate(
     instance: Instance,
-    stability: o.Stability = None,
-    closures: o.Closures = False,
+    problem: ProblemOptions,
     limit: Annotated[int | None, Option(help="List no more than this many.")] = None,
     optimal: Annotated[bool, Option("--optimal", help="Only the best, by --objective or the default.")] = False,
     count: Annotated[bool, Option("--count", help="Count the matchings, and do not list them.")] = False,
     pairs: Annotated[bool, Option("--pairs", help="Give the pairs that are in all, some or none of them.")] = False,
-    objective: o.Objective = None,
-    ranks: o.Ranks = "standard",
-    force: o.Force = None,
-    forbid: o.Forbid = None,
     solver: o.Solver = "auto",
-    formulation: o.Formulation = "auto",
     time_limit: o.TimeLimit = None,
     json: o.Json = False,
 ) -> None:
     """List or count the stable matchings."""
-    problem: dict[str, Any] = {"stability": stability, "closures": closures, "objective": objective, "ranks": ranks}
-    problem |= {"force": o.pairs(force), "forbid": o.pairs(forbid), "optimal": optimal}
     # With --pairs alone, one matching is enough to tell whether there is any.
     lists = not pairs or count or limit is not None
     found = ipmodels.enumerate_matchings(
-        instance, **problem, limit=limit if lists else 1, solver=solver, formulation=formulation, time_limit=time_limit
+        instance, **problem, limit=limit if lists else 1, optimal=optimal, solver=solver, time_limit=time_limit
     )
     summary = found.pairs if pairs else None
     for matching in found if lists and not count and not json else ():

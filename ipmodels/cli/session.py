@@ -14,6 +14,7 @@ from ipmodels import Result, Status, load
 from ipmodels.cli import options
 from ipmodels.formats.delivery import UnwrittenError
 from ipmodels.reports.terminal import say, show_result
+from ipmodels.verbs.options import DEFAULTS, declare_signature
 
 T = TypeVar("T")
 
@@ -60,9 +61,30 @@ def reads_instance(command: Callable[..., None]) -> Callable[..., None]:
         inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=annotation)
         for name, annotation in _READING_OPTIONS.items()
     ]
-    vars(loading)["__signature__"] = inspect.Signature(parameters)
-    loading.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
+    declare_signature(loading, inspect.Signature(parameters, return_annotation=None))
     return loading
+
+
+def poses_problem(command: Callable[..., None]) -> Callable[..., None]:
+    """Give a command the problem's options in place of its parameter `problem`, and pass them to it in that."""
+
+    @functools.wraps(command)
+    def posing(**arguments: Any) -> None:
+        problem = {name: arguments.pop(name) for name in options.PROBLEM_OPTIONS}
+        for name in ("force", "forbid"):
+            problem[name] = options.pairs(problem[name])
+        command(problem=problem, **arguments)
+
+    # Typer's default for a repeatable option is None.
+    defaults = {name: None if default == () else default for name, default in DEFAULTS.items()}
+    flags = [
+        inspect.Parameter(name, inspect.Parameter.POSITIONAL_OR_KEYWORD, default=defaults[name], annotation=annotation)
+        for name, annotation in options.PROBLEM_OPTIONS.items()
+    ]
+    own = inspect.signature(command).parameters.values()
+    parameters = [each for p in own for each in (flags if p.name == "problem" else [p])]
+    declare_signature(posing, inspect.Signature(parameters, return_annotation=None))
+    return posing
 
 
 def _describe(instance: Instance) -> None:

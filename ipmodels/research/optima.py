@@ -20,7 +20,7 @@ PAIRS_ONLY = "spa-p-pairs"
 
 def largest_without_blocking_pairs(instance: ProjectInstance, settings: Settings, deadline: Deadline) -> Result:
     """The published model less its coalition constraints. The size is an upper bound on that of a stable matching."""
-    goal = Goal.of(Problem(instance, "spa-p", ("size",)))
+    goal = Goal.of(Problem(instance=instance, stability="spa-p", objectives=("size",)))
     form = TextbookSpaP(goal.problem, instance, deadline, coalitions=False)
     answer = ask(form, settings, deadline, goal.stages[0].express(form))
     matching = answer.matching
@@ -50,7 +50,9 @@ def best_matching(instance: Instance, notion: str, objectives: tuple[str, ...], 
     if notion == PAIRS_ONLY and isinstance(instance, ProjectInstance):
         result = largest_without_blocking_pairs(instance, settings, deadline)
     else:
-        result = optimise(Goal.of(Problem(instance, notion, objectives)), settings, deadline)
+        result = optimise(
+            Goal.of(Problem(instance=instance, stability=notion, objectives=objectives)), settings, deadline
+        )
     if result.status not in (Status.OPTIMAL, Status.INFEASIBLE):
         raise OutOfTime
     return result.matching

@@ -2,20 +2,21 @@
 
 import math
 import time
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import count
-from typing import Any
+from typing import Any, Unpack
 
-from combinatorial.matching import Matching, Pair
+from combinatorial.matching import Matching
 from combinatorial.runtime.deadline import OutOfTime
 from ipmodels.engine.enumeration import Solutions
 from ipmodels.engine.interrupt import interruptible
 from ipmodels.result import ObjectiveValue, Proof
 from ipmodels.steps.settings import Settings, whole_number
 from ipmodels.verbs.load import Loadable, load
-from ipmodels.verbs.pose import Objectives, pose
+from ipmodels.verbs.options import ProblemOptions, takes_problem_options
+from ipmodels.verbs.pose import pose
 
 
 @dataclass(frozen=True)
@@ -125,20 +126,15 @@ class Enumeration:
         }
 
 
+@takes_problem_options
 def enumerate_matchings(
     instance: Loadable,
     *,
-    stability: str | None = None,
-    closures: bool = False,
     limit: int | None = None,
     optimal: bool = False,
-    objective: Objectives = None,
-    ranks: str = "standard",
-    force: Iterable[Pair] = (),
-    forbid: Iterable[Pair] = (),
     solver: str = "auto",
-    formulation: str = "auto",
     time_limit: float | None = None,
+    **options: Unpack[ProblemOptions],
 ) -> Enumeration:
     """All stable matchings, each once and checked, found lazily. With `optimal` or an `objective`, only the best.
 
@@ -149,7 +145,7 @@ def enumerate_matchings(
     >>> sorted(found), found.complete
     ([(('ann', 'c'),), (('bo', 'c'),)], True)
     """
-    settings = Settings(solver, formulation, time_limit, threads=1)
+    settings = Settings(solver=solver, formulation=options["formulation"], time_limit=time_limit, threads=1)
     most = math.inf if limit is None else whole_number("the limit", limit, 1)
-    goal = pose(load(instance), stability, objective, closures, ranks, force, forbid)
-    return Enumeration(Solutions(goal, settings, optimal or objective is not None), most)
+    goal = pose(load(instance), **options)
+    return Enumeration(Solutions(goal, settings, optimal or options["objective"] is not None), most)

@@ -3,7 +3,7 @@
 import warnings
 from fractions import Fraction
 from pathlib import Path
-from typing import Any
+from typing import Unpack
 
 from combinatorial.errors import InputError, InputWarning
 from ipmodels.formats import model_file
@@ -12,9 +12,10 @@ from ipmodels.formulation import Formulation
 from ipmodels.problems.objectives import Goal
 from ipmodels.verbs.formulate import formulate
 from ipmodels.verbs.load import Loadable, load
+from ipmodels.verbs.options import ProblemOptions
 
 
-def export(instance: Loadable | Formulation, out: PathLike, **options: Any) -> Path:
+def export(instance: Loadable | Formulation, out: PathLike, **options: Unpack[ProblemOptions]) -> Path:
     """Write a problem's whole model as an LP or MPS file. The options are those of `formulate`.
 
     A file holds one objective, so it gets the first (for a profile, the first rank to be optimised).

@@ -1,29 +1,20 @@
 """`formulate`."""
 
-from collections.abc import Iterable
+from typing import Unpack
 
-from combinatorial.matching import Pair
 from combinatorial.runtime.collector import rare_collection
 from combinatorial.runtime.deadline import NEVER
 from ipmodels.formulation import Formulation
 from ipmodels.models.building import build
 from ipmodels.steps.settings import Settings
 from ipmodels.verbs.load import Loadable, load
-from ipmodels.verbs.pose import Objectives, pose
+from ipmodels.verbs.options import ProblemOptions, takes_problem_options
+from ipmodels.verbs.pose import pose
 
 
 @rare_collection()
-def formulate(
-    instance: Loadable,
-    *,
-    stability: str | None = None,
-    objective: Objectives = None,
-    closures: bool = False,
-    ranks: str = "standard",
-    force: Iterable[Pair] = (),
-    forbid: Iterable[Pair] = (),
-    formulation: str = "auto",
-) -> Formulation:
+@takes_problem_options
+def formulate(instance: Loadable, **options: Unpack[ProblemOptions]) -> Formulation:
     """Build the model of a problem, to add constraints of your own and then `solve` it.
 
     Every stable matching is a solution of this model. Your constraints choose among those
@@ -36,5 +27,5 @@ def formulate(
     >>> solve(form).size
     1
     """
-    goal = pose(load(instance), stability, objective, closures, ranks, force, forbid)
-    return build(goal, NEVER, Settings(formulation=formulation).textbook, private=False)
+    goal = pose(load(instance), **options)
+    return build(goal, NEVER, Settings(formulation=options["formulation"]).textbook, private=False)

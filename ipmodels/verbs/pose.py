@@ -1,7 +1,7 @@
 """Turns the options that several verbs share into a validated problem."""
 
 from collections.abc import Iterable
-from dataclasses import replace
+from typing import Unpack
 
 from combinatorial.algorithms import UNIT_CREDITS
 from combinatorial.algorithms.ordering import draw, with_lottery
@@ -14,22 +14,20 @@ from ipmodels.formats.source import Source
 from ipmodels.problems.objectives import Goal
 from ipmodels.problems.problem import Problem
 from ipmodels.steps.settings import LARGEST_SEED, whole_number
+from ipmodels.verbs.options import ProblemOptions, takes_problem_options
 
-Objectives = str | Iterable[str] | None
 
-
+@takes_problem_options
 def pose(
     instance: Instance,
-    stability: str | None = None,
-    objective: Objectives = None,
-    closures: bool = False,
-    ranks: str = "standard",
-    force: Iterable[Pair] = (),
-    forbid: Iterable[Pair] = (),
+    *,
     previous: Matching | None = None,
     pareto: str | None = None,
+    **options: Unpack[ProblemOptions],
 ) -> Goal:
-    notion = resolve_notion(instance, stability)
+    """What is to be solved. `formulation` has no say in that, so it is left to the caller."""
+    objective, closures = options["objective"], options["closures"]
+    notion = resolve_notion(instance, options["stability"])
     tie_break = objective is None and (instance.kind == "courses" or notion != "none")
     if objective is None:
         rerun = ["moves"] * (previous is not None)
@@ -39,21 +37,34 @@ def pose(
     if not names:
         raise InputError("name at least one objective")
     names += ("moves",) * (previous is not None and "moves" not in names)
-    dense = choose("way to rank", ranks, {"standard": False, "dense": True})
-    forced, forbidden = _pairs(instance, "--force", force), _pairs(instance, "--forbid", forbid)
+    dense = choose("way to rank", options["ranks"], {"standard": False, "dense": True})
+    forced = _pairs(instance, "--force", options["force"])
+    forbidden = _pairs(instance, "--forbid", options["forbid"])
     for student, item in set(forced) & set(forbidden):
         raise InputError(f"{quoted(student)} and {quoted(item)} are both forced and forbidden")
 
     def count_blocking(matching: Matching) -> int:
         return len({s for block in instabilities(instance, matching, notion, closures) for s in block.students})
 
-    excuses = "blocking" in names
-    problem = Problem(instance, notion, names, closures, dense, forced, forbidden, previous, excuses, count_blocking)
     if pareto is not None:
         choose("Pareto notion to solve for", pareto, {"two-sided": None})
         if instance.kind != "courses" or instance.teams or closures or not UNIT_CREDITS.holds(instance):
             raise InputError(f"--pareto needs {UNIT_CREDITS.words}, with no teams and no closures")
-    return Goal.of(replace(problem, efficient=pareto is not None, tie_break=tie_break))
+    problem = Problem(
+        instance=instance,
+        stability=notion,
+        objectives=names,
+        closures=closures,
+        dense=dense,
+        force=forced,
+        forbid=forbidden,
+        previous=previous,
+        excuses="blocking" in names,
+        count_blocking=count_blocking,
+        efficient=pareto is not None,
+        tie_break=tie_break,
+    )
+    return Goal.of(problem)
 
 
 def hold_lottery(instance: Instance, wanted: bool, seed: int) -> tuple[Instance, dict[str, int] | None]:

@@ -84,7 +84,8 @@ def repair(
     is `infeasible` if no capacities would do. `out` is a JSON file for the repaired instance.
     """
     settings, loaded = Settings(solver, time_limit=time_limit), load(instance)
-    problem = replace(pose(loaded, stability, None, closures, force=force, forbid=forbid).problem, objectives=())
+    posed = pose(loaded, stability=stability, closures=closures, force=force, forbid=forbid)
+    problem = replace(posed.problem, objectives=())
     path = None if out is None else check_target(out, [".json"], loaded.origin.files)
     with interruptible(time_limit) as deadline:
         plain = optimise(Goal.of(problem), settings, deadline)

@@ -48,7 +48,9 @@ def run(
     targets = result_targets(out, loaded.origin.files)
 
     started = time.monotonic()
-    goal = pose(loaded, "none", entry.optimises or ("credits" if loaded.kind == "courses" else "size"))
+    goal = pose(
+        loaded, stability="none", objective=entry.optimises or ("credits" if loaded.kind == "courses" else "size")
+    )
     attempts = (entry.run(loaded, each, **options) for each in (seeds if entry.breaks_ties else seeds[:1]))
     matching = max((found for found in attempts if found is not None), key=goal.score, default=None)
     seconds = time.monotonic() - started

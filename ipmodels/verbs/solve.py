@@ -1,10 +1,9 @@
 """`solve`."""
 
-from collections.abc import Iterable
 from dataclasses import replace
+from typing import Unpack
 
 from combinatorial.errors import InputError
-from combinatorial.matching import Pair
 from combinatorial.runtime.collector import rare_collection
 from ipmodels.engine.conflicts import find_conflict
 from ipmodels.engine.fairness import optimise_fairly
@@ -17,23 +16,18 @@ from ipmodels.problems.objectives import Goal
 from ipmodels.result import Result, Status
 from ipmodels.steps.settings import Progress, Settings
 from ipmodels.verbs.load import Loadable, load
-from ipmodels.verbs.pose import Objectives, hold_lottery, pose
+from ipmodels.verbs.options import ProblemOptions, any_given, takes_problem_options
+from ipmodels.verbs.pose import hold_lottery, pose
 
 
 @rare_collection()
+@takes_problem_options
 def solve(
     instance: Loadable | Formulation,
     *,
-    stability: str | None = None,
-    objective: Objectives = None,
-    closures: bool = False,
-    ranks: str = "standard",
-    force: Iterable[Pair] = (),
-    forbid: Iterable[Pair] = (),
     previous: object = None,
     pareto: str | None = None,
     solver: str = "auto",
-    formulation: str = "auto",
     time_limit: float | None = None,
     threads: int | None = None,
     seed: int = 0,
@@ -42,6 +36,7 @@ def solve(
     diagnose: bool = True,
     out: Outputs | None = None,
     lottery: bool = False,
+    **options: Unpack[ProblemOptions],
 ) -> Result:
     """Find the best matching under a stability notion, and prove it best.
 
@@ -65,20 +60,17 @@ def solve(
     >>> result.status.value, result.matching
     ('optimal', (('ann', 'q'), ('bo', 'p')))
     """
-    settings = Settings(solver, formulation, time_limit, threads, seed, progress)
+    settings = Settings(
+        solver=solver,
+        formulation=options["formulation"],
+        time_limit=time_limit,
+        threads=threads,
+        seed=seed,
+        progress=progress,
+    )
     form, source, numbers = None, Source(), None
     if isinstance(instance, Formulation):
-        if (
-            stability
-            or objective
-            or closures
-            or ranks != "standard"
-            or force
-            or forbid
-            or previous
-            or pareto
-            or formulation != "auto"
-        ):
+        if any_given(options) or previous or pareto:
             raise InputError("a formulation already fixes the problem: give these options to formulate instead")
         if lottery:
             raise InputError("a lottery changes the priorities, which a formulation has already fixed")
@@ -86,7 +78,7 @@ def solve(
     else:
         loaded, numbers = hold_lottery(load(instance), lottery, seed)
         earlier = None if previous is None else read_previous(previous, loaded, source)
-        goal = pose(loaded, stability, objective, closures, ranks, force, forbid, earlier, pareto)
+        goal = pose(loaded, previous=earlier, pareto=pareto, **options)
     hints = [] if start is None else [read_matching(start, goal.problem.instance, source, "the start")]
     hints += [goal.problem.instance.ordered(goal.problem.previous)] if goal.problem.previous else []
     targets = result_targets(out, [*goal.problem.instance.origin.files, *source.files])

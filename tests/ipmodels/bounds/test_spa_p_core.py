@@ -15,7 +15,7 @@ def test_the_cores_bounds_hold_and_its_matching_meets_the_last(monkeypatch):
     for seed in range(300):
         instance = random_projects(seed, students=5, projects=5, lecturers=3, quotas=False)
         stable = list(map(set, stable_matchings(instance, "spa-p")))
-        record = Record(pose(instance, "spa-p", "size"), NEVER)
+        record = Record(pose(instance, stability="spa-p", objective="size"), NEVER)
         record.bounds[0] = record.exact_bounds[0] = 99
         solve_by_core(instance, record, Settings(), NEVER)
         assert record.exact_bounds[0] >= max(map(len, stable))

@@ -17,7 +17,7 @@ from tests.support.samples import random_courses
 
 
 def sides_of(instance, notion, objective="credits"):
-    goal = pose(instance, notion, objective)
+    goal = pose(instance, stability=notion, objective=objective)
     try:
         return Sides.of(build(goal, NEVER, textbook=False, private=True).market, goal, least_links=1)
     except Infeasible:
@@ -55,7 +55,7 @@ def test_the_price_bound_is_never_below_the_optimum(notion):
     for seed in range(120):
         instance, objective = random_courses(seed, students=4), ["credits", "min-size", "cost"][seed % 3]
         if sides := sides_of(instance, notion, objective):
-            goal = pose(instance, notion, objective)
+            goal = pose(instance, stability=notion, objective=objective)
             optimum = max((goal.score(m)[0] for m in stable_matchings(instance, notion)), default=-np.inf)
             bound = sides.bound(40, NEVER)
             assert bound >= optimum

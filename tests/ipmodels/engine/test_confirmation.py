@@ -137,7 +137,7 @@ def test_a_solve_that_stops_with_time_left_says_why(monkeypatch):
 
 def test_a_matching_overturns_a_floating_point_bound_and_what_followed_but_not_an_exact_one():
     instance = CourseInstance([Student("s", 2, ["a", "b"])], [Course("a", 1), Course("b", 1)])
-    goal, both = pose(instance, "none", "size,cost"), (("s", "a"), ("s", "b"))
+    goal, both = pose(instance, stability="none", objective="size,cost"), (("s", "a"), ("s", "b"))
     record = Record(goal, NEVER)
     record.offer(both[:1])
     record.limit(0, 1, Proof.FLOATING_POINT)

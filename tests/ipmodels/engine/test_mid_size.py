@@ -67,7 +67,7 @@ def test_a_time_limited_solve_is_at_least_as_good_as_the_heuristics_and_its_boun
 def test_neighbourhood_search_improves_a_poor_start_with_checked_matchings(most_bundles, monkeypatch):
     monkeypatch.setattr("ipmodels.models.courses.MOST_BUNDLES", most_bundles)
     instance = generate("university", 60, seed=1, master=True, max_list=6)
-    goal, start, deadline = pose(instance, "coalition"), run("serial-dictatorship", instance), Deadline(30)
+    goal, start, deadline = pose(instance, stability="coalition"), run("serial-dictatorship", instance), Deadline(30)
     record = Record(goal, NEVER, lambda objective: objective.value > start.credits and deadline.cancel())
     record.offer(start.matching)
     stages = StageSolver(build(goal, NEVER, False, True), record, Settings(), NEVER, True)

@@ -66,7 +66,7 @@ def overlapping_limits(students, courses, limits, most_credits):
 @pytest.mark.parametrize("notion", COURSE_NOTIONS)
 @pytest.mark.parametrize(("courses", "limits"), [(40, 30), (10, 1)])
 def test_building_a_model_of_courses_polls_within_one_student(courses, limits, notion, textbook):
-    goal = pose(overlapping_limits(2, courses, limits, 80), notion)
+    goal = pose(overlapping_limits(2, courses, limits, 80), stability=notion)
     watch = timed(lambda deadline: build(goal, deadline, textbook, private=False))
     assert watch.longest < 40_000 < watch.lines / 2
 
@@ -81,7 +81,7 @@ def test_building_a_model_of_projects_polls_within_one_project(notion, textbook)
         "projects": [{"id": name, "capacity": 100, "lecturer": "l"} for name in "pq"],
         "lecturers": [{"id": "l", "capacity": 150, **lists}],
     }
-    goal = pose(load(document), notion)
+    goal = pose(load(document), stability=notion)
     watch = timed(lambda deadline: build(goal, deadline, textbook, private=True), 400_000)
     assert watch.longest < watch.lines / 3
 
@@ -99,7 +99,7 @@ def test_an_algorithm_for_courses_polls_once_it_has_read_the_instance(name):
 def test_the_starts_hand_their_deadline_to_the_algorithms(notion):
     rng, names = random.Random(0), [f"c{i}" for i in range(30)]
     students = [Student(f"s{i}", 20, ranking(rng, names, 0.5)) for i in range(30)]
-    goal = pose(CourseInstance(students, [Course(course, 15) for course in names]), notion)
+    goal = pose(CourseInstance(students, [Course(course, 15) for course in names]), stability=notion)
 
     def work(deadline):
         return list(

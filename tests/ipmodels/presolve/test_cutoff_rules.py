@@ -38,7 +38,7 @@ def test_every_rule_fires_and_keeps_every_stable_matching():
         notion, instance = COURSE_NOTIONS[seed % 5], random_courses(seed, students=4, courses=3, ties=0.3 * (seed % 2))
         force = [(s, c) for s, listed in instance.rank.items() for c in listed][-1:] if seed % 3 else []
         stable = [matching for matching in stable_matchings(instance, notion) if set(force) <= set(matching)]
-        market = Market(pose(instance, notion, force=force).problem, instance, NEVER)
+        market = Market(pose(instance, stability=notion, force=force).problem, instance, NEVER)
         try:
             presolve(market, 4096)
         except Infeasible:
@@ -63,7 +63,10 @@ def test_a_bundles_stand_in_keeps_every_matching_stable_and_as_good(notion):
     replaced = 0
     for seed in range(150):
         instance = random_courses(seed, students=3, courses=4, ties=0.5, quotas=False)
-        goal, stable = pose(instance, notion, "credits,cost"), set(map(frozenset, stable_matchings(instance, notion)))
+        goal, stable = (
+            pose(instance, stability=notion, objective="credits,cost"),
+            set(map(frozenset, stable_matchings(instance, notion))),
+        )
         if stable:
             market = Market(goal.problem, instance, NEVER)
             presolve(market, 4096)
@@ -84,7 +87,9 @@ def test_struck_pairs_tighten_the_bound_without_stability_and_leave_it_true(monk
     for seed in range(200):
         notion, instance = COURSE_NOTIONS[seed % 5], random_courses(seed, students=3, courses=4)
         if sizes := [len(matching) for matching in stable_matchings(instance, notion)]:
-            [bound] = _bound_without_stability(build(pose(instance, notion, "size"), NEVER, False, True), NEVER)
+            [bound] = _bound_without_stability(
+                build(pose(instance, stability=notion, objective="size"), NEVER, False, True), NEVER
+            )
             assert max(sizes) <= bound
             tighter += bound < max(map(len, stable_matchings(instance, "none")))
     assert tighter >= 5
