@@ -12,20 +12,20 @@ from scripts.soak.instances import draw_instance
 from scripts.soak.mutation import mutated
 from scripts.soak.thresholds import THRESHOLDS
 
-MUTATED_SHARE = 0.2
+MUTATED_SHARE = 0.15
 LOWERED_SHARE = 0.35
 
 # CBC is a process of its own, and the textbook model has no presolve, so they take a share of the cases only.
 ROUTE_SHARES = {
     Route(): 1,
-    Route(threads=3): 0.6,
-    Route("highs"): 0.7,
-    Route("cpsat"): 0.7,
+    Route(threads=3): 0.15,
+    Route("highs"): 0.8,
+    Route("cpsat"): 0.9,
     Route("cbc"): 0.15,
     Route("auto", "textbook", threads=2): 0.1,
     Route("highs", "textbook"): 0.2,
     Route("cpsat", "textbook"): 0.3,
-    Route("cbc", "textbook"): 0.07,
+    Route("cbc", "textbook"): 0.05,
 }
 
 _OBJECTIVES = ("size", "students", "min-size", "greedy", "generous", "cost", "squared-cost")
@@ -36,10 +36,10 @@ def draw_problem(rng: Random, document: Document) -> dict[str, Any]:
     courses = document["kind"] == "courses"
     notions = () if document.get("teams") else COURSE_NOTIONS if courses else PROJECT_NOTIONS * 2
     problem: dict[str, Any] = {"stability": rng.choice(["none", *notions])}
-    if rng.random() < 0.85:
+    if rng.random() < 0.88:
         names = [*_OBJECTIVES, *_OWN_OBJECTIVES[document["kind"]]] + ["blocking"] * (problem["stability"] != "none")
         first = rng.choice([rng.choice(names), "size", "credits" if courses else "size"])
-        problem["objective"] = list(dict.fromkeys([first, *rng.sample(names, rng.choice([0, 0, 0, 1, 1, 2]))]))
+        problem["objective"] = list(dict.fromkeys([first, *rng.sample(names, rng.choice([0, 0, 0, 0, 0, 0, 1, 1, 2]))]))
     if rng.random() < 0.3:
         problem["closures"] = True
     if rng.random() < 0.15:
@@ -61,7 +61,10 @@ def fitted(problem: dict[str, Any], document: Document) -> dict[str, Any]:
 def draw_case(seed: int, number: int, failures: Sequence[Case], mutated_share: float = MUTATED_SHARE) -> Case:
     rng = Random(f"{seed}/{number}")
     routes = [route for route, share in ROUTE_SHARES.items() if rng.random() < share]
-    lowered = [row.name for row in THRESHOLDS if rng.random() < row.share] if rng.random() < LOWERED_SHARE else []
+    rows = THRESHOLDS if rng.random() < LOWERED_SHARE else ()
+    lowered = [row.name for row in rows if row.share and rng.random() < row.share]
+    # Several threads make a difference only to what the engine takes for a large model.
+    routes += [Route(threads=3)] * bool(lowered)
     if rng.random() < mutated_share:
         parent = rng.choice(failures)
         document, origin = mutated(rng, parent.document), f"a mutation of {parent.origin}"
@@ -72,5 +75,5 @@ def draw_case(seed: int, number: int, failures: Sequence[Case], mutated_share: f
         document, origin = draw_instance(rng), "a fresh instance"
         problem = draw_problem(rng, document)
     routes += [Route("cpsat")] * (len(set(routes)) < 2)
-    seeded = tuple(replace(route, seed=rng.randrange(4)) for route in dict.fromkeys(routes))
+    seeded = tuple(replace(route, seed=rng.randrange(1000)) for route in dict.fromkeys(routes))
     return Case(document, problem, seeded, tuple(dict.fromkeys(lowered)), origin)

@@ -13,7 +13,7 @@ from combinatorial.matching import Matching
 from combinatorial.runtime.deadline import Deadline, OutOfTime
 from ipmodels import CourseInstance, check
 
-MOST_COMBINATIONS = 20_000
+MOST_COMBINATIONS = 10_000
 MOST_STEPS = 2_000
 LONGEST_LIST = 6
 MOST_BLOCKING_COUNTS = 100

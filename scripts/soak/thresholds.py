@@ -10,21 +10,24 @@ class Threshold(NamedTuple):
     module: str
     name: str
     value: float
-    share: float
-    """Of the cases with moved thresholds, the share that move this one. It is small where the method is slow."""
+    share: float | None
+    """Of the cases with moved thresholds, the share that move this one. None means every case."""
 
 
 THRESHOLDS = (
     Threshold("ipmodels.models.courses", "MOST_BUNDLES", 6, 0.3),
     Threshold("ipmodels.models.courses", "FEW_BUNDLES", 2, 0.5),
     Threshold("ipmodels.models.courses", "CUTS_PER_STUDENT", 1, 0.5),
-    Threshold("ipmodels.models.courses", "BELIEFS_FROM", 1, 0.3),
+    Threshold("ipmodels.models.courses", "BELIEFS_FROM", 1, 0.12),
     Threshold("ipmodels.models.courses", "PRICES_FROM", 1, 0.3),
     Threshold("ipmodels.models.long_lists", "MOVES_AT_FIRST", 1, 0.5),
     Threshold("ipmodels.decomposition.students", "MOST_REFUSAL_SETS", 1, 0.3),
     Threshold("ipmodels.engine.strategy", "SMALL", 1, 0.8),
     Threshold("ipmodels.engine.optimise", "LARGE_MODEL", 1, 0.5),
     Threshold("ipmodels.bounds.spa_p_core", "LARGEST_SHARE", 1.0, 0.7),
+    Threshold("ipmodels.backends.highs", "LARGE", 1, 0.1),
+    # A child process takes as long to start as fifty solves, so it is kept from one case that needs it to the next.
+    Threshold("ipmodels.backends.child", "IDLE_SECONDS", 60, None),
 )
 
 
@@ -36,7 +39,8 @@ def lowered(names: Collection[str]) -> Iterator[None]:
             raise LookupError(f"{row.module} has no {row.name}: correct the table in {__name__}")
     if unknown := set(names) - {row.name for row in THRESHOLDS}:
         raise LookupError(f"the table in {__name__} has no {', '.join(sorted(unknown))}")
-    moved = [(vars(importlib.import_module(row.module)), row) for row in THRESHOLDS if row.name in names]
+    rows = [row for row in THRESHOLDS if row.name in names or row.share is None]
+    moved = [(vars(importlib.import_module(row.module)), row) for row in rows]
     usual = [constants[row.name] for constants, row in moved]
     try:
         for constants, row in moved:

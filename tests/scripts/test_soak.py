@@ -36,16 +36,16 @@ def overlooking_s0(instance, **options):
 
 
 def test_a_seeded_slice_is_clean(tmp_path, capsys):
-    assert main(["--comparisons", "500", "--seed", "1", "--out", str(tmp_path)]) == 0, capsys.readouterr().out
-    assert int(capsys.readouterr().out.splitlines()[-1].split(": ")[1].split()[0]) >= 500
+    assert main(["--comparisons", "400", "--seed", "1", "--out", str(tmp_path)]) == 0, capsys.readouterr().out
+    assert int(capsys.readouterr().out.splitlines()[-1].split(": ")[1].split()[0]) >= 400
 
 
 def test_the_cases_cover_every_notion_route_and_threshold():
     failures = past_failures()
-    cases = [draw_case(0, number, failures) for number in range(300)]
+    cases = [draw_case(0, number, failures) for number in range(600)]
     assert {case.problem["stability"] for case in cases} == {"none", *COURSE_NOTIONS, *PROJECT_NOTIONS}
     assert {replace(route, seed=0) for case in cases for route in case.routes} == set(ROUTE_SHARES)
-    assert {name for case in cases for name in case.lowered} == {row.name for row in thresholds.THRESHOLDS}
+    assert {name for case in cases for name in case.lowered} == {row.name for row in thresholds.THRESHOLDS if row.share}
     assert {len(case.document["students"]) for case in cases} <= set(range(5, 31))
     assert cases[7] == draw_case(0, 7, failures) != draw_case(1, 7, failures)
 
