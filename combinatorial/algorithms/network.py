@@ -55,8 +55,10 @@ class AllocationNetwork:
         supply = np.zeros(self._nodes, dtype=np.int64)
         supply[first : first + len(places)], supply[SINK] = places, -sum(places)
         pairs = np.stack([tails, self.item_of + 1, np.zeros_like(tails), np.ones_like(tails)])
-        arcs = np.concatenate([pairs, np.array(self._arcs, dtype=np.int64).reshape(-1, 4).T], axis=1)
-        self.network = Network(arcs[0], arcs[1], arcs[2], arcs[3], supply)
+        tail, head, lower, upper = np.concatenate(
+            [pairs, np.array(self._arcs, dtype=np.int64).reshape(-1, 4).T], axis=1
+        )
+        self.network = Network(tail, head, lower, upper, supply)
 
     def _add_node(self, neighbour: int, lower: int, upper: int, downstream: bool = False) -> int:
         new, self._nodes = self._nodes, self._nodes + 1

@@ -16,14 +16,14 @@ def pareto_stable(instance: CourseInstance, seed: int = 0, deadline: Deadline = 
     for the capacities so far, no course gets worse, and there is no augmenting cycle. Augmenting
     paths are eliminated last.
     """
-    market = _Market(instance, seed, deadline)
-    market.increase_capacities()
-    while market.eliminate_paths():
+    growing = _GrowingMatching(instance, seed, deadline)
+    growing.increase_capacities()
+    while growing.eliminate_paths():
         pass
-    return tuple((edge.student, edge.course) for edges in market.edges.values() for edge in edges if edge.matched)
+    return tuple((edge.student, edge.course) for edges in growing.edges.values() for edge in edges if edge.matched)
 
 
-class _Market:
+class _GrowingMatching:
     def __init__(self, instance: CourseInstance, seed: int, deadline: Deadline) -> None:
         self.deadline, lottery = deadline, Lottery(instance, seed)
         self.priority, self.shape = instance.priority, categories(instance) or {}

@@ -2,12 +2,22 @@
 
 import heapq
 from collections import Counter, deque
+from typing import NamedTuple
 
 from combinatorial.algorithms.tie_breaking import Lottery
 from combinatorial.matching import Matching
 from combinatorial.projects.instance import ProjectInstance
 
 Owner = tuple[str, str]
+
+
+class _Offer(NamedTuple):
+    """Ordered by the lecturer's preference, and then by the student's."""
+
+    priority: int
+    choice: int
+    student: str
+    project: str
 
 
 def _owners(instance: ProjectInstance) -> tuple[dict[str, Owner], dict[Owner, int]]:
@@ -57,7 +67,9 @@ def lecturer_optimal(instance: ProjectInstance, seed: int = 0) -> Matching:
     lottery, (owner, capacity) = Lottery(instance, seed), _owners(instance)
     place = {student: {project: i for i, project in enumerate(listed)} for student, listed in lottery.lists.items()}
     waiting = {
-        project: sorted(((lottery.priority(project, s), place[s][project], s, project) for s in students), reverse=True)
+        project: sorted(
+            (_Offer(lottery.priority(project, s), place[s][project], s, project) for s in students), reverse=True
+        )
         for project, students in instance.applicants.items()
     }
     seat: dict[str, str] = {}
@@ -70,12 +82,13 @@ def lecturer_optimal(instance: ProjectInstance, seed: int = 0) -> Matching:
         offers = []
         for project in instance.offers[lecturer[1]] if lecturer[0] == "lecturer" else [lecturer[1]]:
             queue = waiting[project]
-            while queue and (s := queue[-1][2]) in seat and place[s][seat[s]] <= place[s][project]:
+            while queue and (s := queue[-1].student) in seat and place[s][seat[s]] <= place[s][project]:
                 queue.pop()
             if queue and load[project] < instance.item[project].capacity:
                 offers.append(queue[-1])
         if offers:
-            _, _, student, project = min(offers)
+            best = min(offers)
+            student, project = best.student, best.project
             if (left := seat.get(student)) is not None:
                 load.subtract([left, owner[left]])
                 active.append(owner[left])

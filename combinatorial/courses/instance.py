@@ -8,7 +8,7 @@ from functools import cached_property
 from typing import Any, ClassVar
 
 from combinatorial.errors import quoted
-from combinatorial.parts.base import Market, drop_non_applicants, drop_unreturned
+from combinatorial.parts.base import BaseInstance, drop_non_applicants, drop_unreturned
 from combinatorial.parts.preferences import Tiers, flatten, ranks
 from combinatorial.parts.quantities import Credits
 from combinatorial.parts.validation import NOBODY, Owner, Validator, is_text
@@ -44,7 +44,7 @@ class Course:
 
 
 @dataclass(frozen=True)
-class CourseInstance(Market[Student, Course]):
+class CourseInstance(BaseInstance[Student, Course]):
     """Students who each take several courses. `limits` bind every student.
 
     Building one validates it (raising InputError), turns lists into tuples and credits into

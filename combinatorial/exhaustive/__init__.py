@@ -1,4 +1,4 @@
-"""Every matching of a small instance, by brute force: the oracle for everything else.
+"""Every matching of a small instance, by brute force: the reference for everything else.
 
 This and the two `definitions` modules restate the definitions in the plainest way, and share no
 code with the checkers or the models. Keep them slow and obvious.

@@ -44,7 +44,7 @@ S = TypeVar("S", bound=Applicant)
 T = TypeVar("T", bound=Item)
 
 
-class Market(Generic[S, T]):
+class BaseInstance(Generic[S, T]):
     """Look-ups over an instance's students and items, each built on first use. Do not change them."""
 
     kind: ClassVar[str]

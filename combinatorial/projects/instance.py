@@ -6,7 +6,7 @@ from functools import cached_property
 from typing import ClassVar
 
 from combinatorial.errors import quoted, warn_about
-from combinatorial.parts.base import Market, drop_non_applicants, drop_unreturned
+from combinatorial.parts.base import BaseInstance, drop_non_applicants, drop_unreturned
 from combinatorial.parts.preferences import Tiers, flatten, ranks
 from combinatorial.parts.validation import NOBODY, Validator
 
@@ -42,7 +42,7 @@ class Lecturer:
 
 
 @dataclass(frozen=True)
-class ProjectInstance(Market[ProjectStudent, Project]):
+class ProjectInstance(BaseInstance[ProjectStudent, Project]):
     """Students who each take one project. Validated when built, like a CourseInstance."""
 
     kind: ClassVar[str] = "projects"

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable
 
 from combinatorial.generators.sampling import Draws
 from combinatorial.spaces.bounds import Bounds
-from combinatorial.spaces.sketch import Order, Person, Place, Sketch, Supervisor
+from combinatorial.spaces.sketch import ItemSketch, LecturerSketch, Order, Sketch, StudentSketch
 
 
 def draw(bounds: Bounds, draws: Draws) -> Sketch:
@@ -24,19 +24,19 @@ def draw(bounds: Bounds, draws: Draws) -> Sketch:
     def ranked(things: Iterable[int]) -> Order:
         return tuple(tuple(sorted(tier)) for tier in draws.tied(draws.shuffled(things), density))
 
-    def person() -> Person:
+    def person() -> StudentSketch:
         listed = draws.shuffled(range(count))[: length() if draws.random() < 0.97 else 0]
         limits = set()
         for _ in range(draws.integer(0, bounds.limits) if listed[1:] else 0):
             group = tuple(sorted(draws.shuffled(listed)[: draws.integer(2, len(listed))]))
             limits.add((group, draws.integer(1, len(group) - 1)))
-        return Person(ranked(listed), max_credits() if courses else 1, tuple(sorted(limits)))
+        return StudentSketch(ranked(listed), max_credits() if courses else 1, tuple(sorted(limits)))
 
-    def place(number: int) -> Place:
+    def place(number: int) -> ItemSketch:
         seats = capacity()
         least = draws.integer(0, seats) if bounds.lower_quotas and draws.random() < 0.4 else 0
         lecturer = number if number < staff else draws.integer(0, max(0, staff - 1))
-        return Place(seats, least, credits() if courses else 1, lecturer)
+        return ItemSketch(seats, least, credits() if courses else 1, lecturer)
 
     courses, count, density = bounds.kind == "courses", size(bounds.courses), draws.random() * 0.7 * bounds.ties
     staff = 0 if courses else min(count, size(bounds.lecturers))
@@ -52,7 +52,7 @@ def draw(bounds: Bounds, draws: Draws) -> Sketch:
             places=tuple(p._replace(ranking=ranked(sketch.applicants(n))) for n, p in enumerate(sketch.places))
         )
     supervisors = (
-        Supervisor(
+        LecturerSketch(
             load(),
             ranked(own) if bounds.kind == "spa-p" else (),
             ranked(sketch.applicants(*own)) if bounds.kind == "spa-s" else (),

@@ -11,7 +11,7 @@ from itertools import chain, combinations, combinations_with_replacement, groupb
 from combinatorial.runtime.deadline import NEVER, Deadline
 from combinatorial.spaces.bounds import Bounds
 from combinatorial.spaces.orders import lists, rankings
-from combinatorial.spaces.sketch import Numbering, Order, Person, Place, Sketch, Supervisor, keeping
+from combinatorial.spaces.sketch import ItemSketch, LecturerSketch, Numbering, Order, Sketch, StudentSketch, keeping
 
 Renaming = tuple[Numbering, Numbering, Numbering]
 
@@ -45,7 +45,7 @@ def _offers(bounds: Bounds, count: int, deadline: Deadline) -> Iterator[tuple[Sk
     courses = bounds.kind == "courses"
     for staff in [0] if courses else _upto(min(count, bounds.lecturers)):
         types = [
-            Place(capacity, least, credits, lecturer)
+            ItemSketch(capacity, least, credits, lecturer)
             for capacity in _upto(bounds.capacity)
             for least in range(capacity * bounds.lower_quotas + 1)
             for credits in _upto(bounds.credits if courses else 1)
@@ -65,19 +65,19 @@ def _offers(bounds: Bounds, count: int, deadline: Deadline) -> Iterator[tuple[Sk
                     yield sketch, same
 
 
-def _supervisors(bounds: Bounds, own: list[int]) -> list[Supervisor]:
+def _supervisors(bounds: Bounds, own: list[int]) -> list[LecturerSketch]:
     orders: list[Order] = list(rankings(own, bounds.ties)) if bounds.kind == "spa-p" else [()]
-    return [Supervisor(capacity, order) for capacity in _upto(bounds.lecturer_capacity) for order in orders if own]
+    return [LecturerSketch(capacity, order) for capacity in _upto(bounds.lecturer_capacity) for order in orders if own]
 
 
-def _people(bounds: Bounds, places: int) -> Iterator[Person]:
+def _people(bounds: Bounds, places: int) -> Iterator[StudentSketch]:
     for choices in lists(range(places), bounds.list_length, bounds.ties):
-        listed = Person(choices).listed if bounds.limits else []
+        listed = StudentSketch(choices).listed if bounds.limits else []
         groups = (group for size in _upto(len(listed)) for group in combinations(listed, size))
         possible = sorted((group, cap) for group in groups for cap in range(1, len(group)))
         for limits in chain.from_iterable(combinations(possible, n) for n in range(bounds.limits + 1)):
             for max_credits in _upto(bounds.max_credits if bounds.kind == "courses" else 1):
-                yield Person(choices, max_credits, limits)
+                yield StudentSketch(choices, max_credits, limits)
 
 
 def _symmetries(sketch: Sketch, of_offer: list[Renaming], deadline: Deadline) -> list[Renaming] | None:

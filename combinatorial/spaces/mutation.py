@@ -5,12 +5,12 @@ from typing import TypeVar
 
 from combinatorial.generators.sampling import Draws
 from combinatorial.spaces.bounds import Bounds
-from combinatorial.spaces.sketch import Order, Person, Place, Sketch, Supervisor
+from combinatorial.spaces.sketch import ItemSketch, LecturerSketch, Order, Sketch, StudentSketch
 
 T = TypeVar("T")
 
 
-class Nudger:
+class Mutator:
     def __init__(self, bounds: Bounds, draws: Draws) -> None:
         self.bounds, self.draws = bounds, draws
 
@@ -31,7 +31,7 @@ class Nudger:
     def _any(self, things: Collection[T]) -> T:
         return list(things)[self.draws.integer(0, len(things) - 1)]
 
-    def _person(self, person: Person, places: int) -> Person:
+    def _person(self, person: StudentSketch, places: int) -> StudentSketch:
         bounds, listed, place = self.bounds, set(person.listed), self._any(range(places))
         change = self._any(
             ["list", "list", "order", *["credits"] * (bounds.kind == "courses"), *["limit"] * bool(bounds.limits)]
@@ -49,7 +49,7 @@ class Nudger:
         listed ^= {place}
         return person._replace(choices=self._over(person.choices, listed)).renumbered({p: p for p in listed})
 
-    def _place(self, sketch: Sketch, place: Place) -> Place:
+    def _place(self, sketch: Sketch, place: ItemSketch) -> ItemSketch:
         bounds, change = self.bounds, self.draws.integer(0, 2)
         if change == 0:
             capacity = self.draws.integer(1, bounds.capacity)
@@ -61,7 +61,7 @@ class Nudger:
             return place._replace(credits=self.draws.integer(1, bounds.credits))
         return place._replace(ranking=self._moved(place.ranking))
 
-    def _supervisor(self, own: Supervisor) -> Supervisor:
+    def _supervisor(self, own: LecturerSketch) -> LecturerSketch:
         if self.draws.integer(0, 2) == 0:
             return own._replace(capacity=self.draws.integer(1, self.bounds.lecturer_capacity))
         return own._replace(projects=self._moved(own.projects), ranking=self._moved(own.ranking))
@@ -90,7 +90,7 @@ class Nudger:
             )
             return sketch._replace(places=tuple(places))
         staff = (
-            Supervisor(
+            LecturerSketch(
                 k.capacity,
                 self._over(k.projects, sketch.offers(n) if sketch.kind == "spa-p" else ()),
                 self._over(k.ranking, sketch.applicants(*sketch.offers(n)) if sketch.kind == "spa-s" else ()),

@@ -13,7 +13,7 @@ Numbering = Mapping[int, int]
 """Old numbers to new ones. What has none is dropped."""
 
 
-class Place(NamedTuple):
+class ItemSketch(NamedTuple):
     capacity: int
     lower_quota: int = 0
     credits: int = 1
@@ -21,13 +21,13 @@ class Place(NamedTuple):
     ranking: Order = ()
 
 
-class Supervisor(NamedTuple):
+class LecturerSketch(NamedTuple):
     capacity: int
     projects: Order = ()
     ranking: Order = ()
 
 
-class Person(NamedTuple):
+class StudentSketch(NamedTuple):
     choices: Order
     max_credits: int = 1
     limits: tuple[tuple[tuple[int, ...], int], ...] = ()
@@ -36,10 +36,10 @@ class Person(NamedTuple):
     def listed(self) -> list[int]:
         return sorted(place for tier in self.choices for place in tier)
 
-    def renumbered(self, places: Numbering) -> "Person":
+    def renumbered(self, places: Numbering) -> "StudentSketch":
         groups = ((tuple(sorted(places[p] for p in group if p in places)), cap) for group, cap in self.limits)
         limits = sorted({(group, cap) for group, cap in groups if cap < len(group)})
-        return Person(_renumbered(self.choices, places), self.max_credits, tuple(limits))
+        return StudentSketch(_renumbered(self.choices, places), self.max_credits, tuple(limits))
 
 
 def _renumbered(order: Order, numbering: Numbering) -> Order:
@@ -59,9 +59,9 @@ class Sketch(NamedTuple):
     """Only the fields that the kind uses are filled in."""
 
     kind: str
-    places: tuple[Place, ...]
-    supervisors: tuple[Supervisor, ...] = ()
-    people: tuple[Person, ...] = ()
+    places: tuple[ItemSketch, ...]
+    supervisors: tuple[LecturerSketch, ...] = ()
+    people: tuple[StudentSketch, ...] = ()
     master: Order = ()
 
     def applicants(self, *places: int) -> list[int]:
@@ -79,7 +79,7 @@ class Sketch(NamedTuple):
                 for p in map(self.places.__getitem__, places)
             ),
             tuple(
-                Supervisor(k.capacity, _renumbered(k.projects, places), _renumbered(k.ranking, people))
+                LecturerSketch(k.capacity, _renumbered(k.projects, places), _renumbered(k.ranking, people))
                 for k in map(self.supervisors.__getitem__, supervisors)
             ),
             tuple(self.people[old].renumbered(places) for old in people),

@@ -61,7 +61,7 @@ PLAIN = Style(str, str, lambda table: "\n".join(aligned(table)), "*%s")
 LATEX = Style(_latex_name, _latex_text, _latex_table, r"\underline{%s}")
 
 
-def exhibit(instance: Instance, matching: Matching, verdict: str, witnesses: Iterable[Violation], style: Style) -> str:
+def typeset(instance: Instance, matching: Matching, verdict: str, witnesses: Iterable[Violation], style: Style) -> str:
     parts = (
         _courses(instance, matching, style)
         if isinstance(instance, CourseInstance)

@@ -1,6 +1,7 @@
 """Whether a tiny course instance has a stable matching. At this size it is several times quicker than a solver."""
 
 import functools
+from typing import NamedTuple
 
 from combinatorial.courses.instance import CourseInstance
 from combinatorial.runtime.deadline import NEVER
@@ -8,13 +9,21 @@ from ipmodels.presolve.bundles import Chooser, bits
 from ipmodels.presolve.moves import blocking_moves
 
 
-def _rivals(instance: CourseInstance, student: str, course: str) -> tuple[int, str, int]:
-    """The capacity, the course, and as bits the other applicants whom she cannot displace."""
+class _Rivals(NamedTuple):
+    """What one student is up against at a course."""
+
+    capacity: int
+    course: str
+    ahead: int
+    """As bits, the other applicants whom she cannot displace."""
+
+
+def _rivals(instance: CourseInstance, student: str, course: str) -> _Rivals:
     priority, ahead = instance.priority[course], 0
     for number, (other, listed) in enumerate(instance.rank.items()):
         if other != student and course in listed and priority[other] <= priority[student]:
             ahead |= 1 << number
-    return instance.item[course].capacity, course, ahead
+    return _Rivals(instance.item[course].capacity, course, ahead)
 
 
 def notions_without(instance: CourseInstance, chain: list[str]) -> int:
@@ -48,14 +57,14 @@ def notions_without(instance: CourseInstance, chain: list[str]) -> int:
             return
         for bundle in reversed(options[student]):
             taken = [rivals[student][j] for j in bits(bundle)]
-            if without and all(holders[course].bit_count() < capacity for capacity, course, _ in taken):
+            if without and all(holders[each.course].bit_count() < each.capacity for each in taken):
                 held.append(bundle)
-                for _, course, _ in taken:
-                    holders[course] ^= 1 << student
+                for each in taken:
+                    holders[each.course] ^= 1 << student
                 if is_content(chain[without - 1]):
                     place(student + 1)
-                for _, course, _ in taken:
-                    holders[course] ^= 1 << student
+                for each in taken:
+                    holders[each.course] ^= 1 << student
                 held.pop()
 
     place(0)

@@ -1,7 +1,7 @@
 """How far an instance is from having a property: 1 if nothing is in its favour, and 0 if it may have it.
 
 Some properties are too rare to be met by chance, so the random search walks downhill on these.
-A guide only steers: what it leads to is still put to the property itself.
+A distance only steers: what it leads to is still put to the property itself.
 """
 
 import math
@@ -13,10 +13,10 @@ from combinatorial.exhaustive import feasible_matchings
 from combinatorial.instance import Instance
 from ipmodels.research.backtracking import notions_without
 from ipmodels.research.optima import PAIRS_ONLY
-from ipmodels.research.properties import BySolver, Question
+from ipmodels.research.properties import Question, SolverMethod
 
 MOST_MATCHINGS = 100_000
-"""Above this estimate, matchings are not listed for the sake of a guide."""
+"""Above this estimate, matchings are not listed for the sake of a distance."""
 
 
 def _is_small(instance: Instance) -> bool:
@@ -24,18 +24,18 @@ def _is_small(instance: Instance) -> bool:
     return math.prod(2**n if instance.kind == "courses" else n + 1 for n in lengths) <= MOST_MATCHINGS
 
 
-def _notions_with_a_stable_matching(question: Question, instance: Instance, oracle: BySolver) -> float | None:
+def _notions_with_a_stable_matching(question: Question, instance: Instance, method: SolverMethod) -> float | None:
     """An instance with no stable matching has none under any stronger notion, and those are commoner."""
     chain = [*reversed(stronger_notions(question.stability)), question.stability]
     if not isinstance(instance, CourseInstance) or question.stability == "none":
         return None
     if _is_small(instance):
         return 1 - notions_without(instance, chain) / len(chain)
-    without = next((n for n, notion in enumerate(chain) if oracle.best(instance, notion, None) is not None), len(chain))
+    without = next((n for n, notion in enumerate(chain) if method.best(instance, notion, None) is not None), len(chain))
     return 1 - without / len(chain)
 
 
-def _share_of_optima_in_common(question: Question, instance: Instance, oracle: BySolver) -> float | None:
+def _share_of_optima_in_common(question: Question, instance: Instance, method: SolverMethod) -> float | None:
     """Two notions' optima can differ only once no matching is optimal under both."""
     if not _is_small(instance):
         return None
@@ -56,7 +56,7 @@ def _share_of_optima_in_common(question: Question, instance: Instance, oracle: B
     return len(first & second) / len(first | second) if first and second else 1
 
 
-GUIDES: dict[object, Callable[[Question, Instance, BySolver], float | None]] = {
+DISTANCES: dict[object, Callable[[Question, Instance, SolverMethod], float | None]] = {
     "no-stable": _notions_with_a_stable_matching,
     "different-optima": _share_of_optima_in_common,
 }

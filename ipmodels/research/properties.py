@@ -23,8 +23,8 @@ MEASURES: dict[str, Callable[[Instance, Matching], Credits]] = {
 }
 
 
-class Hit(NamedTuple):
-    """An instance has the property. Where hits have a `ratio`, the lowest is wanted."""
+class Evidence(NamedTuple):
+    """Why an instance has the property. Where there is a `ratio`, the lowest is wanted."""
 
     words: str
     matching: Matching | None = None
@@ -32,7 +32,9 @@ class Hit(NamedTuple):
 
 
 @dataclass(frozen=True)
-class BySolver:
+class SolverMethod:
+    """Answers a property's questions by the solver and the checker, as the search does."""
+
     deadline: Deadline
 
     def best(self, instance: Instance, notion: str, objective: str | None) -> Matching | None:
@@ -45,7 +47,9 @@ class BySolver:
         return improving_exchange(instance, matching, notion, deadline=self.deadline) is None
 
 
-class ByDefinition(BySolver):
+class BruteForceMethod(SolverMethod):
+    """Answers them by listing every matching, to confirm what the search found."""
+
     def best(self, instance: Instance, notion: str, objective: str | None) -> Matching | None:
         stable = exhaustive.stable_matchings(instance, notion, deadline=self.deadline)
         return max(stable, key=lambda matching: MEASURES[objective or "size"](instance, matching), default=None)
@@ -70,59 +74,59 @@ class Question:
     pareto: str | None = None
     heuristic: Heuristic | None = None
 
-    def __call__(self, instance: Instance, oracle: BySolver) -> Hit | None:
+    def __call__(self, instance: Instance, method: SolverMethod) -> Evidence | None:
         if callable(self.property):
-            return Hit("the predicate holds") if self.property(instance) else None
-        return PROPERTIES[self.property](self, instance, oracle)
+            return Evidence("the predicate holds") if self.property(instance) else None
+        return PROPERTIES[self.property](self, instance, method)
 
     def worth(self, instance: Instance, matching: Matching) -> Credits:
         return MEASURES[self.objective](instance, matching)
 
 
-def _no_stable(question: Question, instance: Instance, oracle: BySolver) -> Hit | None:
-    found = oracle.best(instance, question.stability, None)
-    return Hit(f"no matching is {question.stability}-stable") if found is None else None
+def _no_stable(question: Question, instance: Instance, method: SolverMethod) -> Evidence | None:
+    found = method.best(instance, question.stability, None)
+    return Evidence(f"no matching is {question.stability}-stable") if found is None else None
 
 
-def _different_optima(question: Question, instance: Instance, oracle: BySolver) -> Hit | None:
+def _different_optima(question: Question, instance: Instance, method: SolverMethod) -> Evidence | None:
     optima: list[Credits] = []
     for notion in sorted(notions := (question.stability, question.versus), key=PAIRS_ONLY.__eq__):
         if notion == PAIRS_ONLY and "spa-p" in notions:
             # Its optimum lies between these two, and costs far more to find.
-            if len(oracle.best(instance, "none", "size") or ()) == optima[0]:
+            if len(method.best(instance, "none", "size") or ()) == optima[0]:
                 return None
-        if (best := oracle.best(instance, notion, question.objective)) is None:
+        if (best := method.best(instance, notion, question.objective)) is None:
             return None
         optima.append(question.worth(instance, best))
     first, second = map(plain, optima[::-1] if notions[0] == PAIRS_ONLY else optima)
     words = f"the optimum of {question.objective} is {first} under {notions[0]}, and {second} under {notions[1]}"
-    return Hit(words) if first != second else None
+    return Evidence(words) if first != second else None
 
 
-def _worst_ratio(question: Question, instance: Instance, oracle: BySolver) -> Hit | None:
+def _worst_ratio(question: Question, instance: Instance, method: SolverMethod) -> Evidence | None:
     heuristic = question.heuristic
-    if heuristic is None or (matching := heuristic(instance)) is None or not oracle.meets(instance, matching, "none"):
+    if heuristic is None or (matching := heuristic(instance)) is None or not method.meets(instance, matching, "none"):
         return None
     got = question.worth(instance, matching)
-    best = question.worth(instance, oracle.best(instance, question.stability, question.objective) or ())
+    best = question.worth(instance, method.best(instance, question.stability, question.objective) or ())
     if got >= best:
         return None
     words = f"{heuristic.name} gets {question.objective} {plain(got)}, where the optimum "
     words += f"under {question.stability} is {plain(best)}"
-    return Hit(words, matching, Fraction(got) / best)
+    return Evidence(words, matching, Fraction(got) / best)
 
 
-def _fails_check(question: Question, instance: Instance, oracle: BySolver) -> Hit | None:
+def _fails_check(question: Question, instance: Instance, method: SolverMethod) -> Evidence | None:
     heuristic = question.heuristic
     if heuristic is None or (matching := heuristic(instance)) is None:
         return None
-    if not oracle.meets(instance, matching, question.stability):
-        lacks = f"{question.stability}-stable" if oracle.meets(instance, matching, "none") else "feasible"
-    elif question.pareto and not oracle.is_efficient(instance, matching, question.pareto):
+    if not method.meets(instance, matching, question.stability):
+        lacks = f"{question.stability}-stable" if method.meets(instance, matching, "none") else "feasible"
+    elif question.pareto and not method.is_efficient(instance, matching, question.pareto):
         lacks = f"efficient ({question.pareto})"
     else:
         return None
-    return Hit(f"the matching of {heuristic.name} is not {lacks}", matching)
+    return Evidence(f"the matching of {heuristic.name} is not {lacks}", matching)
 
 
 PROPERTIES = {

@@ -1,4 +1,4 @@
-"""A search in stints. Each depends on its number alone, so the outcome is the same on any number of workers."""
+"""A search in batches. Each depends on its number alone, so the outcome is the same on any number of workers."""
 
 import contextlib
 import math
@@ -11,28 +11,28 @@ from combinatorial.runtime.deadline import Deadline, OutOfTime
 from combinatorial.spaces.bounds import Bounds
 from combinatorial.spaces.drawing import draw
 from combinatorial.spaces.listing import all_sketches
-from combinatorial.spaces.mutation import Nudger
+from combinatorial.spaces.mutation import Mutator
 from combinatorial.spaces.sketch import Sketch
-from ipmodels.research.distances import GUIDES
+from ipmodels.research.distances import DISTANCES
 from ipmodels.research.isolation import child
-from ipmodels.research.properties import BySolver, Hit, Question
+from ipmodels.research.properties import Evidence, Question, SolverMethod
 from ipmodels.research.workers import Workers
 
-WALK, BATCH = 5000, 500
-"""The instances in a random stint, and in an exhaustive one."""
+WALK_STEPS, LISTED_AT_ONCE = 5000, 500
+"""The instances in a random batch, and in an exhaustive one."""
 TEMPERATURE = 0.07
 GRACE_SECONDS = 2
 
 
 @dataclass
-class Catch:
+class Outcome:
     examined: int = 0
-    best: tuple[Sketch, Hit] | None = None
+    best: tuple[Sketch, Evidence] | None = None
     finished: bool = False
 
-    def offer(self, sketch: Sketch, hit: Hit | None) -> None:
-        if hit is not None and (self.best is None or (hit.ratio or 0) < (self.best[1].ratio or 0)):
-            self.best = sketch, hit
+    def offer(self, sketch: Sketch, evidence: Evidence | None) -> None:
+        if evidence is not None and (self.best is None or (evidence.ratio or 0) < (self.best[1].ratio or 0)):
+            self.best = sketch, evidence
 
     @property
     def is_final(self) -> bool:
@@ -41,7 +41,7 @@ class Catch:
 
 
 @dataclass(frozen=True)
-class Stint:
+class Batch:
     """Examines `sketches` or, if there are none, walks at random for `steps` instances."""
 
     number: int
@@ -52,99 +52,101 @@ class Stint:
     steps: int = 0
     sketches: list[Sketch] = field(default_factory=list)
 
-    def run(self, parent: Deadline | None = None) -> Catch:
-        catch, oracle = Catch(), BySolver(Deadline(self.seconds, parent))
+    def run(self, parent: Deadline | None = None) -> Outcome:
+        outcome, method = Outcome(), SolverMethod(Deadline(self.seconds, parent))
         with contextlib.suppress(OutOfTime):
-            listed = ((sketch, self.question(sketch.instance(), oracle)) for sketch in self.sketches)
-            for sketch, hit in listed if self.sketches else islice(self._walk(oracle), self.steps):
-                catch.examined += 1
-                catch.offer(sketch, hit)
-                if catch.is_final:
+            listed = ((sketch, self.question(sketch.instance(), method)) for sketch in self.sketches)
+            for sketch, evidence in listed if self.sketches else islice(self._walk(method), self.steps):
+                outcome.examined += 1
+                outcome.offer(sketch, evidence)
+                if outcome.is_final:
                     break
-                oracle.deadline.check()
-            catch.finished = True
-        return catch
+                method.deadline.check()
+            outcome.finished = True
+        return outcome
 
-    def _walk(self, oracle: BySolver) -> Iterator[tuple[Sketch, Hit | None]]:
+    def _walk(self, method: SolverMethod) -> Iterator[tuple[Sketch, Evidence | None]]:
         """Fresh draws until one shows promise, and from there small changes, kept by Metropolis's rule."""
         question, draws = self.question, Draws(self.seed * 2**32 + self.number)
-        nudge, guide = (
-            Nudger(self.bounds, draws),
-            None if callable(question.property) else GUIDES.get(question.property),
-        )
-        here, height = None, 1.0
+        mutate = Mutator(self.bounds, draws)
+        measure = None if callable(question.property) else DISTANCES.get(question.property)
+        current, current_distance = None, 1.0
         while True:
-            sketch = draw(self.bounds, draws) if here is None else nudge(here)
-            if sketch == here and draws.random() < 0.99:
+            sketch = draw(self.bounds, draws) if current is None else mutate(current)
+            if sketch == current and draws.random() < 0.99:
                 continue
             instance = sketch.instance()
-            distance = guide(question, instance, oracle) if guide else None
-            hit = None if distance else question(instance, oracle)
-            yield sketch, hit
+            distance = measure(question, instance, method) if measure else None
+            evidence = None if distance else question(instance, method)
+            yield sketch, evidence
             if distance is None:
-                distance = 1 if hit is None else float(hit.ratio or 0)
-            if distance < 1 and (distance <= height or draws.random() < math.exp((height - distance) / TEMPERATURE)):
-                here, height = sketch, distance
+                distance = 1 if evidence is None else float(evidence.ratio or 0)
+            gain = current_distance - distance
+            if distance < 1 and (gain >= 0 or draws.random() < math.exp(gain / TEMPERATURE)):
+                current, current_distance = sketch, distance
 
 
-def _in_child(stint: Stint) -> Catch:
-    catch: Catch = child().call(Stint.run, stint)
-    return catch
+def _in_child(batch: Batch) -> Outcome:
+    outcome: Outcome = child().call(Batch.run, batch)
+    return outcome
 
 
 @dataclass
-class Hunt:
+class Searcher:
     question: Question
     bounds: Bounds
     deadline: Deadline
     tries: float
     listed_all: bool = False
 
-    def random(self, seed: int) -> Iterator[Stint]:
-        for number in takewhile(lambda number: number * WALK < self.tries, count()):
-            steps = int(min(WALK, self.tries - number * WALK))
-            yield Stint(number, self.question, self.bounds, self.deadline.remaining, seed, steps)
+    def random(self, seed: int) -> Iterator[Batch]:
+        for number in takewhile(lambda number: number * WALK_STEPS < self.tries, count()):
+            steps = int(min(WALK_STEPS, self.tries - number * WALK_STEPS))
+            yield Batch(number, self.question, self.bounds, self.deadline.remaining, seed, steps)
 
-    def exhaustive(self) -> Iterator[Stint]:
+    def exhaustive(self) -> Iterator[Batch]:
         sketches = all_sketches(self.bounds, self.deadline)
         with contextlib.suppress(OutOfTime):
             for number in count():
-                batch = list(islice(sketches, int(max(0, min(BATCH, self.tries - number * BATCH)))))
-                if not batch:
+                size = int(max(0, min(LISTED_AT_ONCE, self.tries - number * LISTED_AT_ONCE)))
+                listed = list(islice(sketches, size))
+                if not listed:
                     self.listed_all = next(sketches, None) is None
                     return
-                yield Stint(number, self.question, self.bounds, self.deadline.remaining, sketches=batch)
+                yield Batch(number, self.question, self.bounds, self.deadline.remaining, sketches=listed)
 
-    def run(self, stints: Iterable[Stint], workers: Workers | None, progress: Callable[[int], None] | None) -> Catch:
+    def run(self, batches: Iterable[Batch], workers: Workers | None, progress: Callable[[int], None] | None) -> Outcome:
         """`finished` means that every instance within the bounds was examined."""
-        catches: dict[int, Catch] = {}
+        outcomes: dict[int, Outcome] = {}
         last, handed_out, examined = math.inf, 0, 0
 
-        def wanted() -> Iterator[Stint]:
+        def wanted() -> Iterator[Batch]:
             nonlocal handed_out
-            for stint in takewhile(lambda _: math.isinf(last) and not self.deadline.expired, stints):
+            for batch in takewhile(lambda _: math.isinf(last) and not self.deadline.expired, batches):
                 handed_out += 1
-                yield stint
+                yield batch
 
-        for stint, catch in self._catches(wanted(), workers):
-            catches[stint.number], examined = catch, examined + catch.examined
-            last = min(last, stint.number) if catch.is_final else last
+        for batch, outcome in self._outcomes(wanted(), workers):
+            outcomes[batch.number], examined = outcome, examined + outcome.examined
+            last = min(last, batch.number) if outcome.is_final else last
             if progress is not None:
                 progress(examined)
-            if math.isfinite(last) and all(number in catches for number in range(int(last))):
+            if math.isfinite(last) and all(number in outcomes for number in range(int(last))):
                 break
-        whole = Catch(finished=self.listed_all and sum(catch.finished for catch in catches.values()) == handed_out)
-        for catch in (catches[number] for number in sorted(catches) if number <= last):
-            whole.examined += catch.examined
-            if catch.best is not None:
-                whole.offer(*catch.best)
+        whole = Outcome(
+            finished=self.listed_all and sum(outcome.finished for outcome in outcomes.values()) == handed_out
+        )
+        for outcome in (outcomes[number] for number in sorted(outcomes) if number <= last):
+            whole.examined += outcome.examined
+            if outcome.best is not None:
+                whole.offer(*outcome.best)
         return whole
 
-    def _catches(self, stints: Iterator[Stint], workers: Workers | None) -> Iterator[tuple[Stint, Catch]]:
+    def _outcomes(self, batches: Iterator[Batch], workers: Workers | None) -> Iterator[tuple[Batch, Outcome]]:
         if workers is None:
-            return ((stint, stint.run(self.deadline)) for stint in stints)
-        # Stints end by themselves at the time limit, and are given a moment to report. Ctrl-C is not waited out.
-        return ((stint, done.result()) for stint, done in workers.map(_in_child, stints, _Grace(self.deadline)))
+            return ((batch, batch.run(self.deadline)) for batch in batches)
+        # Batches end by themselves at the time limit, and are given a moment to report. Ctrl-C is not waited out.
+        return ((batch, done.result()) for batch, done in workers.map(_in_child, batches, _Grace(self.deadline)))
 
 
 class _Grace(Deadline):

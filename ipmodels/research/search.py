@@ -22,9 +22,9 @@ from ipmodels.formats.output import PathLike, check_target
 from ipmodels.research.heuristics import Heuristic, Named
 from ipmodels.research.isolation import Crashed, require_portable
 from ipmodels.research.optima import PAIRS_ONLY
-from ipmodels.research.properties import MEASURES, PROPERTIES, ByDefinition, BySolver, Hit, Question
-from ipmodels.research.rounds import Hunt
-from ipmodels.research.workers import check_workers, hired
+from ipmodels.research.properties import MEASURES, PROPERTIES, BruteForceMethod, Evidence, Question, SolverMethod
+from ipmodels.research.rounds import Searcher
+from ipmodels.research.workers import check_workers, worker_pool
 from ipmodels.steps.settings import Settings, whole_number
 
 RATIO_TRIES = 10_000
@@ -120,50 +120,52 @@ def search(
     if remote := scheduler is not None or (workers or 1) > 1:
         require_portable(question)
     with (
-        hired(workers, scheduler) if remote else contextlib.nullcontext() as hands,
+        worker_pool(workers, scheduler) if remote else contextlib.nullcontext() as pool,
         interruptible(time_limit) as deadline,
     ):
-        hunt = Hunt(question, space, deadline, most)
+        searcher = Searcher(question, space, deadline, most)
         try:
-            catch = hunt.run(hunt.exhaustive() if exhaustive else hunt.random(seed), hands, progress)
+            outcome = searcher.run(searcher.exhaustive() if exhaustive else searcher.random(seed), pool, progress)
         except Crashed as error:
             raise InputError(f"a worker's search failed: {error}") from None
-    facts: dict[str, Any] = {"complete": catch.finished, "examined": catch.examined, "bounds": space}
-    if catch.best is None:
-        return Finding(status="none" if catch.finished else "unknown", **facts)
-    (sketch, hit), minimal, confirmed = catch.best, False, False
+    facts: dict[str, Any] = {"complete": outcome.finished, "examined": outcome.examined, "bounds": space}
+    if outcome.best is None:
+        return Finding(status="none" if outcome.finished else "unknown", **facts)
+    (sketch, evidence), minimal, confirmed = outcome.best, False, False
     with interruptible(FINISHING_SECONDS) as deadline, contextlib.suppress(OutOfTime):
-        while smaller := _smaller(question, sketch, hit, deadline):
-            sketch, hit = smaller
+        while smaller := _smaller(question, sketch, evidence, deadline):
+            sketch, evidence = smaller
         minimal = True
         if not callable(property):
-            again = question(sketch.instance(), ByDefinition(deadline))
-            if again is None or again.words != hit.words:
-                _disagree(question, hit)
+            again = question(sketch.instance(), BruteForceMethod(deadline))
+            if again is None or again.words != evidence.words:
+                _disagree(question, evidence)
             confirmed = True
     instance = sketch.instance()
-    feasible = hit.matching is not None and first_violation(instance, hit.matching, "none") is None
-    matching = instance.ordered(hit.matching or ()) if feasible else None
-    facts |= {"claim": hit.words, "ratio": hit.ratio, "minimal": minimal, "confirmed": confirmed}
+    feasible = evidence.matching is not None and first_violation(instance, evidence.matching, "none") is None
+    matching = instance.ordered(evidence.matching or ()) if feasible else None
+    facts |= {"claim": evidence.words, "ratio": evidence.ratio, "minimal": minimal, "confirmed": confirmed}
     found = Finding(status="found", instance=instance, matching=matching, **facts)
     if path is not None:
         deliver(found, {path: json_format.dumps(json_format.to_document(instance))})
     return found
 
 
-def _disagree(question: Question, hit: Hit) -> None:
+def _disagree(question: Question, evidence: Evidence) -> None:
     if question.heuristic is not None and question.heuristic.entry is None:
         raise InputError(
-            f"it did not happen again that {hit.words}. The function must not change its answers: seed it."
+            f"it did not happen again that {evidence.words}. The function must not change its answers: seed it."
         )
-    raise VerificationError(f"exhaustive search does not confirm that {hit.words}")
+    raise VerificationError(f"exhaustive search does not confirm that {evidence.words}")
 
 
-def _smaller(question: Question, sketch: Sketch, hit: Hit, deadline: Deadline) -> tuple[Sketch, Hit] | None:
+def _smaller(
+    question: Question, sketch: Sketch, evidence: Evidence, deadline: Deadline
+) -> tuple[Sketch, Evidence] | None:
     for candidate in sketch.smaller():
         deadline.check()
-        kept = question(candidate.instance(), BySolver(deadline))
-        if kept is not None and (kept.ratio or 0) <= (hit.ratio or 0):
+        kept = question(candidate.instance(), SolverMethod(deadline))
+        if kept is not None and (kept.ratio or 0) <= (evidence.ratio or 0):
             return candidate, kept
     return None
 

@@ -54,7 +54,7 @@ def check_workers(workers: int | None, scheduler: str | None) -> None:
 
 
 @contextmanager
-def hired(workers: int | None, scheduler: str | None) -> Iterator[Workers]:
+def worker_pool(workers: int | None, scheduler: str | None) -> Iterator[Workers]:
     """One for each core unless `workers` is given, or those of the cluster at `scheduler`."""
     if scheduler is not None:
         with _quiet_dask(), _cluster(scheduler) as remote:

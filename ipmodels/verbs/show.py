@@ -3,7 +3,7 @@
 from combinatorial.errors import InputError
 from ipmodels.formats.matching_file import read_matching
 from ipmodels.formats.source import Source
-from ipmodels.reports.typesetting import LATEX, PLAIN, exhibit
+from ipmodels.reports.typesetting import LATEX, PLAIN, typeset
 from ipmodels.verbs.check import check
 from ipmodels.verbs.load import Loadable, load
 
@@ -34,7 +34,7 @@ def show(
     if matching is None:
         if stability or closures or pareto:
             raise InputError("--stability, --closures and --pareto say how to check a matching, and none was given")
-        return exhibit(loaded, (), "", (), style)
+        return typeset(loaded, (), "", (), style)
     pairs = read_matching(matching, loaded, Source())
     verdict = check(loaded, pairs, stability=stability, closures=closures, pareto=pareto)
     facts = {"feasible": verdict.feasible}
@@ -43,4 +43,4 @@ def show(
     if verdict.feasible and pareto:
         facts[f"efficient ({pareto})"] = bool(verdict.pareto)
     words = " and ".join(fact if holds else f"not {fact}" for fact, holds in facts.items())
-    return exhibit(loaded, pairs, f"The marked matching is {words}.", verdict.violations, style)
+    return typeset(loaded, pairs, f"The marked matching is {words}.", verdict.violations, style)

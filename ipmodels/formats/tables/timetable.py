@@ -111,7 +111,7 @@ class Timetable:
         for semester, own in self.semesters.items() or [("", [])]:
             running = all_year.union(own)
             for day, every in by_day.items():
-                meetings = [meeting for meeting in every if meeting[2] in running]
+                meetings = [(start, end, course) for start, end, course in every if course in running]
                 starts = sorted({start for start, _, _ in meetings})
                 for now, following in zip(starts, [*starts[1:], 24 * 60 + 60]):
                     on = {course: end for start, end, course in meetings if start <= now < end}

@@ -15,7 +15,7 @@ from ipmodels.research.experiments.cases import FAILURES, Row, failure, outcome
 from ipmodels.research.experiments.journal import Journal
 from ipmodels.research.experiments.plan import Plan, read_plan
 from ipmodels.research.experiments.tables import as_csv, means, tidy
-from ipmodels.research.workers import check_workers, hired
+from ipmodels.research.workers import check_workers, worker_pool
 
 if TYPE_CHECKING:
     import pandas
@@ -87,10 +87,10 @@ def conduct(
     missing = list({key: case for case in cases if (key := case.key) not in done}.values())
     tell = progress or (lambda *_: None)
     if missing:
-        with hired(workers, scheduler) as hands, interruptible(None) as deadline:
+        with worker_pool(workers, scheduler) as pool, interruptible(None) as deadline:
             journal.open()
             tell(len(cases) - len(missing), len(cases))
-            for number, (case, future) in enumerate(hands.map(outcome, missing, deadline, each=3), 1):
+            for number, (case, future) in enumerate(pool.map(outcome, missing, deadline, each=3), 1):
                 error = future.exception()
                 row = future.result() if error is None else failure(error)
                 if deadline.expired and row.get("status") in FAILURES:
