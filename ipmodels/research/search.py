@@ -23,7 +23,7 @@ from ipmodels.research.heuristics import Heuristic, Named
 from ipmodels.research.isolation import Crashed, require_portable
 from ipmodels.research.optima import PAIRS_ONLY
 from ipmodels.research.properties import MEASURES, PROPERTIES, BruteForceMethod, Evidence, Question, SolverMethod
-from ipmodels.research.rounds import Searcher
+from ipmodels.research.batches import Searcher
 from ipmodels.research.workers import check_workers, worker_pool
 from ipmodels.steps.settings import Settings, whole_number
 
