@@ -45,7 +45,9 @@ def aligned(rows: Iterable[Sequence[object]]) -> list[str]:
 
 
 def show_result(result: Result) -> None:
+    say("\n".join(aligned(summary(result))))
     if result.matching:
+        say()
         held, rank = by_student(result.matching), result.instance.ranks(result.ranks == "dense")
         students = list(result.instance.student)
         rows: Table = [["student", f"{result.instance.item_name} (rank)"]]
@@ -53,8 +55,6 @@ def show_result(result: Result) -> None:
         say("\n".join(aligned(with_lottery_numbers(result, rows))))
         if len(students) > ROWS_SHOWN:
             say(f"... and {len(students) - ROWS_SHOWN} more students: --out or --json has them all")
-        say()
-    say("\n".join(aligned(summary(result))))
 
 
 _COMPARED = {

@@ -152,3 +152,8 @@ def test_ctrl_c_returns_the_best_checked_matching_with_a_bound(solver, tmp_path)
         result = json.loads(child.stdout.readlines()[-1])
     assert (result["status"], result["verified"]) == ("feasible", True)
     assert result["objectives"][0]["bound"] > result["credits"] > 0
+
+
+def test_the_result_comes_before_the_students():
+    result, students = command("solve", SMALL, "--stability", "none").out.split("\n\n")
+    assert "optimal" in result.splitlines()[0] and students.startswith("student ")
