@@ -19,11 +19,11 @@ from ipmodels.engine.interrupt import interruptible
 from ipmodels.formats import json_format
 from ipmodels.formats.delivery import deliver
 from ipmodels.formats.output import PathLike, check_target
+from ipmodels.research.batches import Searcher
 from ipmodels.research.heuristics import Heuristic, Named
 from ipmodels.research.isolation import Crashed, require_portable
 from ipmodels.research.optima import PAIRS_ONLY
 from ipmodels.research.properties import MEASURES, PROPERTIES, BruteForceMethod, Evidence, Question, SolverMethod
-from ipmodels.research.batches import Searcher
 from ipmodels.research.workers import check_workers, worker_pool
 from ipmodels.steps.settings import Settings, whole_number
 
