@@ -7,7 +7,7 @@ from combinatorial.generators.sampling import Draws
 from combinatorial.spaces.bounds import Bounds
 from combinatorial.spaces.drawing import draw
 from combinatorial.spaces.listing import all_sketches
-from combinatorial.spaces.mutation import Nudger
+from combinatorial.spaces.mutation import Mutator
 from combinatorial.spaces.orders import lists, rankings
 
 UNIT = {"students": 2, "courses": 2, "capacity": 1, "credits": 1, "max_credits": 1, "lecturer_capacity": 1}
@@ -58,7 +58,7 @@ def test_the_listing_has_every_instance_that_can_be_reached_and_none_twice(bound
         for _ in range(300):
             sketch = draw(bounds, draws)
             for _ in range(30):
-                reached.add(sketch := Nudger(bounds, draws)(sketch))
+                reached.add(sketch := Mutator(bounds, draws)(sketch))
             reached.update(sketch.smaller())
         forms = {form(sketch.instance()) for sketch in reached}
     assert forms <= set(listed)
