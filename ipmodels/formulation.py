@@ -1,7 +1,7 @@
-"""A model together with its meaning, and the constraints that every kind of problem shares."""
+"""A model together with its meaning."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from itertools import pairwise
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 
 from combinatorial.errors import InputError, no_such
 from combinatorial.matching import Matching
@@ -9,8 +9,22 @@ from combinatorial.parts.base import Item
 from combinatorial.projects.instance import Lecturer
 from combinatorial.runtime.deadline import Deadline
 from ipmodels.model import ZERO, Linear, Model, total
-from ipmodels.models.cutoffs import Cutoff
 from ipmodels.problems.problem import Problem
+
+
+@dataclass(frozen=True)
+class Cutoff:
+    """One list's choice of its first shut level, as cuts see it. Students who surely hold a seat are left out.
+
+    Exactly one of `shares` is 1. Then only the first `reach` of `holds` may be 1, and `seats` of
+    them are; but under the last share, unless it is `always_full`, there may be fewer.
+    """
+
+    shares: list[Linear]
+    reach: list[int]
+    holds: list[Linear]
+    seats: int
+    always_full: bool
 
 
 class Formulation:
@@ -76,56 +90,14 @@ class Formulation:
 
     def encode(self, matching: Matching) -> dict[int, int] | None:
         """Values of the assignment columns for a matching, or one as good. None if it has no such values."""
-        raise NotImplementedError
-
-    def scout(self, seed: int) -> Iterator[Matching | float]:
-        """Candidates, and bounds on the first stage, that need no solver."""
-        return iter(())
+        if any(item not in self.holds[student] for student, item in matching):
+            return None
+        chosen, rows = set(matching), self.holds.items()
+        return {column: int((s, i) in chosen) for s, row in rows for i, held in row.items() for column in held.terms}
 
     def tighten(self, matching: Matching, values: Sequence[int]) -> bool:
         """Add left-out constraints that a solution breaks. False if it breaks none."""
         return False
 
-    def mend(self, matching: Matching) -> Iterable[Matching]:
-        """Candidates made from a solution that broke a left-out constraint."""
-        return ()
-
     def complete(self) -> None:
         """Add every left-out constraint."""
-
-
-def limit_item_loads(form: Formulation) -> None:
-    """Each course or project is within its quotas or, where closures are allowed, closed and empty."""
-    model = form.model
-    for item in form.problem.instance.items:
-        form.deadline.check()
-        load = form.of_item(item.id)
-        closed = model.binary(("closed", item.id)) if form.problem.may_close(item.id) else ZERO
-        form.closed[item.id] = closed
-        takers = [form.holds[s][item.id] for s in form.problem.instance.applicants[item.id] if item.id in form.holds[s]]
-        seats = len(takers)
-        if isinstance(capacity := form.capacity("item", item), Linear):
-            model.at_most(load, capacity, ("flexible_capacity", item.id))
-        else:
-            seats = min(capacity, seats)
-        if seats < len(takers) or closed.terms:
-            model.at_most(load, seats * (1 - closed), ("capacity", item.id))
-        if item.lower_quota:
-            model.at_least(load, min(item.lower_quota, len(takers) + 1) * (1 - closed), ("lower_quota", item.id))
-
-
-def fix_pairs(form: Formulation) -> None:
-    """Forced pairs are in the matching, forbidden ones are not, and a team's members have the same pairs."""
-    for team in form.problem.instance.teams:
-        for first, second in pairwise(team):
-            for item in form.holds[first] | form.holds[second]:
-                form.model.equal(form.pair(first, item), form.pair(second, item), ("team", first, second, item))
-    for value, pairs in ((1, form.problem.force), (0, form.problem.forbid)):
-        for student, item in pairs:
-            form.model.equal(form.pair(student, item), value, ("force" if value else "forbid", student, item))
-
-
-def fix_columns(expressions: Mapping[str, Linear], chosen: Iterable[str]) -> dict[int, int]:
-    """Values for plain binary variables: 1 for the chosen keys."""
-    chosen = set(chosen)
-    return {column: int(key in chosen) for key, variable in expressions.items() for column in variable.terms}

@@ -3,10 +3,13 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.sparse import csr_array, vstack
+
+if TYPE_CHECKING:
+    from scipy.sparse import csr_array
 
 Values = NDArray[np.int64]
 
@@ -24,7 +27,7 @@ class Program:
     Every number is an integer, but for the infinite ends of rows.
     """
 
-    matrix: csr_array
+    matrix: "csr_array"
     least: NDArray[np.float64]
     most: NDArray[np.float64]
     lower: Values
@@ -47,6 +50,8 @@ class Program:
 
     def with_floor(self, cost: Values, least: int) -> "Program":
         """The same program, with `cost @ x >= least`."""
+        from scipy.sparse import csr_array, vstack
+
         return replace(
             self,
             matrix=csr_array(vstack([self.matrix, csr_array(cost.reshape(1, -1))], format="csr")),

@@ -25,6 +25,9 @@ LARGEST_FLOAT_COEFFICIENT = 200_000
 
 GRACE_SECONDS = 0.8
 
+SMALL = 300
+"""With fewer columns than this, HiGHS saves less time than CP-SAT would take to confirm its verdict."""
+
 _running: dict[Deadline, Future[None]] = {}
 
 
@@ -45,6 +48,13 @@ def backend(name: str) -> Backend:
 
 def needs_exact_arithmetic(program: Program) -> bool:
     return any(np.abs(a).max(initial=0) > LARGEST_FLOAT_COEFFICIENT for a in (program.matrix.data, program.cost))
+
+
+def pick_solver(asked: str, program: Program, has_cutoffs: bool) -> str:
+    """What "auto" means on one thread."""
+    if asked != "auto":
+        return asked
+    return "cpsat" if needs_exact_arithmetic(program) or has_cutoffs or program.columns < SMALL else "highs"
 
 
 def run(name: str, attempt: Attempt) -> Attempt:

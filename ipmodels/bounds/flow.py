@@ -2,14 +2,19 @@
 
 import math
 
+import numpy as np
+
 from combinatorial.runtime.deadline import Deadline, OutOfTime
-from ipmodels.engine.incumbent import Record
-from ipmodels.problems.objectives import Goal
+from ipmodels.problems.objectives import Stage
 from ipmodels.result import Proof
+from ipmodels.steps.proving import Prover, TakesBounds
+from ipmodels.steps.workspace import Workspace
 
 
-def is_flow(goal: Goal) -> bool:
-    problem = goal.problem
+def _is_flow(work: Workspace, _: TakesBounds) -> bool:
+    goal, problem = work.goal, work.problem
+    if not work.private or not work.settings.automatic:
+        return False
     if problem.stability != "none" or not goal.is_additive or any(map(problem.may_close, problem.instance.item)):
         return False
     from combinatorial.algorithms.network import is_network
@@ -17,14 +22,11 @@ def is_flow(goal: Goal) -> bool:
     return is_network(problem.instance)
 
 
-def solve_as_flow(record: Record, deadline: Deadline) -> None:
-    import numpy as np
-
+def solve_as_flow(work: Workspace, incumbent: TakesBounds, deadline: Deadline) -> None:
     from combinatorial.algorithms.network import AllocationNetwork
     from combinatorial.graphs.flows import Integers
-    from ipmodels.problems.objectives import Stage
 
-    goal, problem = record.goal, record.goal.problem
+    goal, problem = work.goal, work.problem
     network = AllocationNetwork(problem.instance, problem.dense)
     network.fix(problem.force, 1)
     network.fix(problem.forbid, 0)
@@ -34,13 +36,16 @@ def solve_as_flow(record: Record, deadline: Deadline) -> None:
             return network.by_rank(stage.by_rank)
         return np.array([stage.worth(item, 0) for item in network.items], dtype=np.int64)[network.item_of]
 
-    record.solvers["flow"], chosen = None, None
+    chosen = None
     try:
         for index, chosen in enumerate(network.best(map(worth, goal.stages), deadline)):
-            record.limit(index, int(worth(goal.stages[index])[chosen].sum()), Proof.EXACT)
+            incumbent.bound(int(worth(goal.stages[index])[chosen].sum()), Proof.EXACT, index)
         if chosen is None:
-            record.limit(0, -math.inf, Proof.EXACT)
+            incumbent.bound(-math.inf, Proof.EXACT)
     except OutOfTime:
         pass
     if chosen is not None:
-        record.accept(network.matching(chosen))
+        incumbent.accept(network.matching(chosen))
+
+
+FLOW = Prover("flow", _is_flow, solve_as_flow, reported_as="flow")

@@ -1,26 +1,31 @@
 """Tightens a model with hull cuts before a solver sees it."""
 
-from collections.abc import Callable
-
 from combinatorial.runtime.deadline import Deadline
-from ipmodels.backends.relaxation import Relaxation
+from ipmodels.backends.registry import needs_exact_arithmetic
 from ipmodels.formulation import Formulation
 from ipmodels.model import Linear
 from ipmodels.models.hull_cuts import violated_cuts
 from ipmodels.program import Program
+from ipmodels.result import Proof
+from ipmodels.steps.proving import Prover, TakesBounds
+from ipmodels.steps.step import Turn
+from ipmodels.steps.workspace import Workspace
 
 MOST_ROUNDS = 60
 PATIENCE = 4
 LEAST_PROGRESS = 0.1
 
 
-def hull_cuts(form: Formulation, program: Program, deadline: Deadline, proves: Callable[[float], bool]) -> list[Linear]:
-    """Cut until the bound stalls or `proves` accepts it, and return the cuts that are then nearly tight."""
+def hull_cuts(form: Formulation, program: Program, incumbent: TakesBounds, deadline: Deadline) -> list[Linear]:
+    """Cut until the bound stalls or meets the best matching, and return the cuts that are then nearly tight."""
+    from ipmodels.backends.relaxation import Relaxation
+
     relaxation = Relaxation(program)
     cuts: list[Linear] = []
     bounds: list[float] = []
     while relaxation.solve(deadline):
-        if proves(relaxation.bound):
+        incumbent.bound(relaxation.bound, Proof.EXACT)
+        if incumbent.settled:
             return []
         bounds.append(relaxation.level)
         if len(bounds) > MOST_ROUNDS or (
@@ -35,3 +40,14 @@ def hull_cuts(form: Formulation, program: Program, deadline: Deadline, proves: C
         relaxation.add(found)
         cuts += found
     return [cut for cut in cuts if cut.at(relaxation.values) > -0.05]
+
+
+def _cut(work: Workspace, incumbent: TakesBounds, parent: Deadline) -> None:
+    if not needs_exact_arithmetic(program := work.program()):
+        with work.sharing_cores(parent) as (deadline, _):
+            cuts = hull_cuts(work.form, program, incumbent, work.half(deadline))
+        for cut in cuts:
+            work.form.model.at_most(cut, 0, "hull")
+
+
+HULL_CUTS = Prover("hull cuts", lambda work, _: work.form.cutoffs, _cut, Turn.EACH_STAGE)

@@ -9,7 +9,7 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import NDArray
 
-from ipmodels.decomposition.open_pairs import HELD, IDLE, IMPOSSIBLE, REFUSED, Links, Weights
+from ipmodels.decomposition.open_pairs import HELD, IDLE, IMPOSSIBLE, REFUSED, OpenPairs, Weights
 
 Floats = NDArray[np.floating]
 Combine = Callable[[Floats, Floats], Floats]
@@ -22,23 +22,23 @@ def _log_sum(a: Floats, b: Floats) -> Floats:
 
 
 class CourseSide:
-    def __init__(self, links: Links) -> None:
-        lines = sorted(links.lines, key=lambda line: -len(line.links))
-        widths = np.array([line.most + 1 for line in lines])
-        lengths = np.array([len(line.links) for line in lines])
+    def __init__(self, pairs: OpenPairs) -> None:
+        lists = sorted(pairs.lists, key=lambda course: -len(course.pairs))
+        widths = np.array([course.most + 1 for course in lists])
+        lengths = np.array([len(course.pairs) for course in lists])
         ends = np.cumsum(widths)
         self._empty = ends - widths
-        line_of = np.repeat(np.arange(len(lines)), widths)
-        count = np.arange(ends[-1]) - self._empty[line_of]
+        list_of = np.repeat(np.arange(len(lists)), widths)
+        count = np.arange(ends[-1]) - self._empty[list_of]
         self._initial = np.where(count == 0, 0, IMPOSSIBLE)
-        self._final = np.where(count >= np.array([line.least for line in lines])[line_of], 0, IMPOSSIBLE)
+        self._final = np.where(count >= np.array([course.least for course in lists])[list_of], 0, IMPOSSIBLE)
 
-        # A cell is a step and a count; the cells of one link are a run, whose last is "full".
+        # A cell is a step and a count; the cells of one pair are a run, whose last is "full".
         going = np.searchsorted(-lengths, -np.arange(lengths[0]))
-        first_links = np.array([line.links.start for line in lines])
-        self._link = np.concatenate([first_links[:n] + step for step, n in enumerate(going)])
-        self._line = np.concatenate([np.arange(n) for n in going])
-        self._runs = widths[self._line]
+        first_pairs = np.array([course.pairs.start for course in lists])
+        self._pair = np.concatenate([first_pairs[:n] + step for step, n in enumerate(going)])
+        self._list = np.concatenate([np.arange(n) for n in going])
+        self._runs = widths[self._list]
         self._full = np.cumsum(self._runs) - 1
         self._first = self._full - self._runs + 1
         stops = np.cumsum(ends[going - 1]).tolist()
@@ -47,7 +47,7 @@ class CourseSide:
 
     def _spread(self, weights: Floats, combine: Combine) -> tuple[Floats, Floats]:
         """For each cell, the weight of passing the student by and of holding her."""
-        idle, held, refused = weights[:, self._link]
+        idle, held, refused = weights[:, self._pair]
         passing, holding = np.repeat(idle, self._runs), np.repeat(held, self._runs)
         passing[self._full], holding[self._full] = combine(idle, refused), IMPOSSIBLE
         return passing, holding
@@ -77,12 +77,12 @@ class CourseSide:
             np.add(done[:width], holding[step], out=moved[1 : width + 1])
             done[:width] = _log_sum(done[:width] + passing[step], moved[:width])
 
-        before -= np.repeat(totals[self._line], self._runs)
-        idle, _, refused = scaled[:, self._link]
+        before -= np.repeat(totals[self._list], self._runs)
+        idle, _, refused = scaled[:, self._pair]
         holding[:-1] += after[1:]
         after += before
         chances = np.empty_like(weights)
-        chances[REFUSED, self._link] = np.exp(np.clip(after[self._full] + refused, -80, 5))
+        chances[REFUSED, self._pair] = np.exp(np.clip(after[self._full] + refused, -80, 5))
         for state, logs in ((IDLE, after + np.repeat(idle, self._runs)), (HELD, before + holding)):
-            chances[state, self._link] = np.add.reduceat(np.exp(np.clip(logs, -80, 5)), self._first)
+            chances[state, self._pair] = np.add.reduceat(np.exp(np.clip(logs, -80, 5)), self._first)
         return chances / chances.sum(axis=0)

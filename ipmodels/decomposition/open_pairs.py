@@ -1,54 +1,54 @@
-"""The links between the two sides."""
+"""The pairs that presolve has left open."""
 
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ipmodels.presolve.domains import Agent, Market, Queue
+from ipmodels.presolve.domains import Domains, Queue, StudentDomain
 
 IDLE, HELD, REFUSED = range(3)
 """REFUSED means that the student needs the course to be able to refuse her, or she would block."""
 
 Weights = NDArray[np.float64]
-"""A number for each state (row) and link (column)."""
+"""A number for each state (row) and pair (column)."""
 
 IMPOSSIBLE = -1e6
 
 
 @dataclass(frozen=True)
-class Line:
-    """One course's links, in its order. It holds from `least` to `most` of them."""
+class CourseList:
+    """One course's pairs, in its order. It holds from `least` to `most` of them."""
 
     queue: Queue
-    links: range
+    pairs: range
     least: int
     most: int
 
 
-class Links:
+class OpenPairs:
     """Ties on a course's list are broken, which keeps matchings stable but can lose some: see `lossless`."""
 
-    def __init__(self, market: Market) -> None:
-        self.lines: list[Line] = []
-        self.of: dict[Agent, dict[int, int]] = {agent: {} for agent in market.agents.values()}
-        """Each student's links, by the course's bit on her list."""
+    def __init__(self, domains: Domains) -> None:
+        self.lists: list[CourseList] = []
+        self.of: dict[StudentDomain, dict[int, int]] = {domain: {} for domain in domains.students.values()}
+        """Each student's pairs, by the course's bit on her list."""
         self.count = 0
-        self.lossless = not any(map(market.problem.may_close, market.queues))
+        self.lossless = not any(map(domains.problem.may_close, domains.queues))
         """Whether every optimum is still a choice on which the sides agree, so that bounds hold."""
-        asking = {agent: agent.asking for agent in self.of}
-        for queue in market.queues.values():
-            market.deadline.check()
-            taken = sum(bool(agent.must & bit) for agent, bit, _, _ in queue.entries)
-            undecided = [e for e in queue.entries if (e[0].may | asking[e[0]]) & ~e[0].must & e[1]]
+        asking = {domain: domain.asking for domain in self.of}
+        for queue in domains.queues.values():
+            domains.deadline.check()
+            taken = sum(bool(each.domain.must & each.bit) for each in queue.applicants)
+            undecided = [a for a in queue.applicants if (a.domain.may | asking[a.domain]) & ~a.domain.must & a.bit]
             most = queue.course.capacity - taken
             least = most if queue.undecided.stop <= len(queue.tiers) else queue.course.lower_quota - taken
-            askers = [(tier, level) for agent, bit, tier, level in undecided if asking[agent] & bit]
+            askers = [(tier, level) for domain, bit, tier, level in undecided if asking[domain] & bit]
             if undecided and (askers or least > 0 or most < len(undecided)):
                 self.lossless &= all(level < tier for tier, level in askers)
-                links = range(self.count, self.count + len(undecided))
-                most = max(0, min(most, len(links) + 1))
-                self.lines.append(Line(queue, links, max(0, min(least, most)), most))
-                self.count = links.stop
-                for (agent, bit, _, _), link in zip(undecided, links):
-                    self.of[agent][bit] = link
+                pairs = range(self.count, self.count + len(undecided))
+                most = max(0, min(most, len(pairs) + 1))
+                self.lists.append(CourseList(queue, pairs, max(0, min(least, most)), most))
+                self.count = pairs.stop
+                for each, pair in zip(undecided, pairs):
+                    self.of[each.domain][each.bit] = pair

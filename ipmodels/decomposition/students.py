@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 from scipy.sparse import csr_array
 
 from combinatorial.runtime.deadline import Deadline
-from ipmodels.decomposition.open_pairs import HELD, IDLE, REFUSED, Links, Weights
+from ipmodels.decomposition.open_pairs import HELD, IDLE, REFUSED, OpenPairs, Weights
 from ipmodels.presolve.bundles import bits
 from ipmodels.presolve.moves import minimal
 from ipmodels.problems.objectives import Goal
@@ -27,17 +27,17 @@ def refusal_sets(blockers: tuple[int, ...]) -> tuple[int, ...]:
 class StudentSide:
     """Maximises the goal's first stage. Every student's options must be listed."""
 
-    def __init__(self, links: Links, goal: Goal, deadline: Deadline) -> None:
+    def __init__(self, pairs: OpenPairs, goal: Goal, deadline: Deadline) -> None:
         self.bundles: list[int] = []
-        self.agents = list(links.of)
+        self.domains = list(pairs.of)
         worths: list[int] = []
         firsts, starts, columns = [], array("i", [0]), array("i")
-        for agent, own in links.of.items():
+        for domain, own in pairs.of.items():
             deadline.check()
-            rank = goal.problem.rank[agent.chooser.id]
-            worth = [goal.stages[0].worth(course, rank[course]) for course in agent.chooser.courses]
+            rank = goal.problem.rank[domain.space.id]
+            worth = [goal.stages[0].worth(course, rank[course]) for course in domain.space.courses]
             firsts.append(len(worths))
-            for bundle, blockers in (agent.options or {}).items():
+            for bundle, blockers in (domain.options or {}).items():
                 if blockers:
                     deadline.check()
                 value = sum(worth[j] for j in bits(bundle))
@@ -45,18 +45,18 @@ class StudentSide:
                     self.bundles.append(bundle)
                     worths.append(value)
                     columns.extend(
-                        link + links.count * (HELD if bundle & bit else REFUSED if refused & bit else IDLE)
-                        for bit, link in own.items()
+                        pair + pairs.count * (HELD if bundle & bit else REFUSED if refused & bit else IDLE)
+                        for bit, pair in own.items()
                     )
                     starts.append(len(columns))
         self.worth, self.first = np.array(worths, dtype=float), np.array(firsts)
         self.owner = np.repeat(np.arange(len(firsts)), np.diff([*firsts, len(worths)]))
-        shape = len(worths), 3 * links.count
+        shape = len(worths), 3 * pairs.count
         self.states = csr_array((np.ones(len(columns)), np.array(columns), np.array(starts)), shape=shape)
         self._choices = csr_array(self.states.T)
 
     def scores(self, weights: Weights) -> NDArray[np.float64]:
-        """What each choice is worth, with the weights of its links' states."""
+        """What each choice is worth, with the weights of its pairs' states."""
         return self.worth + self.states @ weights.ravel()
 
     def best(self, weights: Weights) -> float:

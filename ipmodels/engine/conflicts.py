@@ -95,7 +95,10 @@ class _Diagnosis:
 
     def __init__(self, problem: Problem, settings: Settings, deadline: Deadline) -> None:
         self.problem = replace(problem, stability=problem.enforced, objectives=(), excuses=False)
-        self.settings, self.deadline = replace(settings, progress=None, formulation="auto", threads=1), deadline
+        self.settings, self.deadline = (
+            replace(settings, progress=None, log=None, formulation="auto", threads=1),
+            deadline,
+        )
         self.demands: list[Rule] = list(_demands(problem))
         self.others = [Rule("other", (), f"the other rules of the instance, and stability ({problem.enforced})")]
         self.minimal = False
@@ -136,7 +139,7 @@ class _Diagnosis:
     def _stability_test(self, problem: Problem) -> Callable[[list[Rule]], bool]:
         from ipmodels.engine.queries import ask
 
-        form = build(Goal.of(replace(problem, excuses=True)), self.deadline, False, private=False)
+        form = build(Goal.of(replace(problem, excuses=True)), self.deadline, False)
 
         def fails(kept: list[Rule]) -> bool:
             answer = ask(form, self.settings, self.deadline, zero=tuple(form.excused[rule.ids[0]] for rule in kept))

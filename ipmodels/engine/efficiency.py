@@ -19,7 +19,7 @@ def dominating_matching(
     from ipmodels.backends.attempt import Attempt
     from ipmodels.backends.registry import run
 
-    form = build(Goal.of(Problem(instance, "none", ("size",), closures)), deadline, textbook=True, private=False)
+    form = build(Goal.of(Problem(instance, "none", ("size",), closures)), deadline, textbook=True)
     require_improvement(form, matching, notion, pareto.compared_lists(instance, notion))
     attempt = run("cpsat", Attempt(form.model.program(), deadline, bound=0))
     if not attempt.settled:

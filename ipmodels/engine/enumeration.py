@@ -6,12 +6,13 @@ from functools import cached_property
 from combinatorial.errors import VerificationError
 from combinatorial.matching import Matching, Pair
 from combinatorial.runtime.deadline import NEVER, OutOfTime
-from ipmodels.engine.incumbent import Record
+from ipmodels.engine.incumbent import Incumbent
 from ipmodels.engine.optimise import optimise
 from ipmodels.engine.queries import ask
 from ipmodels.formulation import Formulation
 from ipmodels.model import Linear, total
 from ipmodels.models.building import build
+from ipmodels.models.objectives import express
 from ipmodels.problems.objectives import Goal
 from ipmodels.result import Proof, Result, Status
 from ipmodels.steps.settings import Settings
@@ -44,9 +45,9 @@ class Solutions:
                 raise OutOfTime
             self.best = best
             self.proofs.add(best.proof)
-        form = build(goal, self.deadline, self.settings.textbook, private=False)
+        form = build(goal, self.deadline, self.settings.textbook)
         for stage, score in zip(goal.stages, self._scores):
-            form.model.at_least(stage.express(form), score, "optimal")
+            form.model.at_least(express(stage, form), score, "optimal")
         return form
 
     @property
@@ -65,7 +66,7 @@ class Solutions:
                 raise OutOfTime
             self.proofs.add(answer.proof)
             return None
-        objection = Record(self.goal, NEVER).objection(answer.matching)
+        objection = Incumbent(self.goal, NEVER).objection(answer.matching)
         if objection or (self.optimal and self.goal.score(answer.matching) != self._scores):
             raise VerificationError(f"an enumerated matching failed its check ({objection or 'it is not optimal'})")
         pairs = set(answer.matching)

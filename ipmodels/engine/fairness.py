@@ -9,8 +9,8 @@ from combinatorial.algorithms.ordering import draw, in_drawn_order
 from combinatorial.errors import InputError, VerificationError
 from combinatorial.matching import Matching, by_student, from_bundles
 from combinatorial.runtime.deadline import Deadline, OutOfTime
-from ipmodels.engine.incumbent import Record
-from ipmodels.engine.optimise import new_record, result_of, work_on
+from ipmodels.engine.incumbent import Incumbent
+from ipmodels.engine.optimise import new_incumbent, result_of, work_on
 from ipmodels.engine.queries import ask
 from ipmodels.formulation import Formulation
 from ipmodels.model import total
@@ -27,17 +27,17 @@ def optimise_fairly(
 ) -> Result:
     given = goal.problem
     drawn = goal if form is not None else Goal.of(_in_drawn_order(given, settings.seed))
-    record, tie_break = new_record(drawn, deadline, settings.progress), None
+    incumbent, tie_break = new_incumbent(drawn, deadline, settings), None
     while True:
-        work_on(record, settings, deadline, form, hints)
-        retractions = record.retractions
-        if given.tie_break and record.matching is not None:
-            tie_break = _lower_the_cost(record, settings, deadline, form)
-        if record.retractions == retractions:
+        work_on(incumbent, deadline, form, hints)
+        retractions = incumbent.retractions
+        if given.tie_break and incumbent.matching is not None:
+            tie_break = _lower_the_cost(incumbent, settings, deadline, form)
+        if incumbent.retractions == retractions:
             break
     with contextlib.suppress(OutOfTime):
-        _follow_the_draw(record, settings, form)
-    return replace(result_of(record, settings, deadline, given.instance), tie_break=tie_break)
+        _follow_the_draw(incumbent, settings, form)
+    return replace(result_of(incumbent, deadline, given.instance), tie_break=tie_break)
 
 
 def _in_drawn_order(problem: Problem, seed: int) -> Problem:
@@ -50,19 +50,24 @@ def _in_drawn_order(problem: Problem, seed: int) -> Problem:
     return replace(problem, instance=instance, force=force, forbid=forbid, previous=previous)
 
 
-def _lower_the_cost(record: Record, settings: Settings, deadline: Deadline, form: Formulation | None) -> ObjectiveValue:
+def _lower_the_cost(
+    incumbent: Incumbent, settings: Settings, deadline: Deadline, form: Formulation | None
+) -> ObjectiveValue:
     """Look among the optima for the least cost, for as long again as the solve took, and keep what is found."""
-    problem, stages = record.goal.problem, len(record.goal.stages)
-    own = Deadline(max(time.monotonic() - record.started, LEAST_SECONDS), deadline)
-    longer = new_record(Goal.of(replace(problem, objectives=(*problem.objectives, "cost"))), own)
-    longer.matching, longer.scores = record.matching, longer.goal.score(record.matching or ())
-    if record.status is not Status.OPTIMAL:
+    problem, stages = incumbent.goal.problem, len(incumbent.goal.stages)
+    own = Deadline(max(time.monotonic() - incumbent.started, LEAST_SECONDS), deadline)
+    longer = new_incumbent(
+        Goal.of(replace(problem, objectives=(*problem.objectives, "cost"))), own, replace(settings, progress=None)
+    )
+    longer.started, longer.distrusts_floats = incumbent.started, incumbent.distrusts_floats
+    longer.matching, longer.scores = incumbent.matching, longer.goal.score(incumbent.matching or ())
+    if incumbent.status is not Status.OPTIMAL:
         return replace(longer.objectives[-1], bound=None)
-    longer.bounds[:stages], longer.exact_bounds[:stages] = record.bounds, record.exact_bounds
+    longer.bounds[:stages], longer.exact_bounds[:stages] = incumbent.bounds, incumbent.exact_bounds
     # The answer stands even if the solver that was named cannot take this larger model.
     with contextlib.suppress(InputError):
-        work_on(longer, settings, own, form)
-    record.keep(longer.matching or ())
+        work_on(longer, own, form)
+    incumbent.keep(longer.matching or ())
     return longer.objectives[-1]
 
 
@@ -86,12 +91,12 @@ def _alike(problem: Problem) -> list[list[str]]:
     return [names for names in groups.values() if len(names) > 1]
 
 
-def _follow_the_draw(record: Record, settings: Settings, form: Formulation | None) -> None:
+def _follow_the_draw(incumbent: Incumbent, settings: Settings, form: Formulation | None) -> None:
     """Among students who are alike, the earlier in the draw gets the better places, whichever solver finished first."""
-    problem = record.goal.problem
-    if record.matching is None or not (groups := _alike(problem)):
+    problem = incumbent.goal.problem
+    if incumbent.matching is None or not (groups := _alike(problem)):
         return
-    held, number = by_student(record.matching), draw((name for names in groups for name in names), settings.seed)
+    held, number = by_student(incumbent.matching), draw((name for names in groups for name in names), settings.seed)
     for names in groups:
         rank = problem.rank[names[0]]
         bundles = sorted(
@@ -100,15 +105,15 @@ def _follow_the_draw(record: Record, settings: Settings, form: Formulation | Non
         )
         held.update(zip(sorted(names, key=number.__getitem__), bundles))
     matching = from_bundles(held)
-    if set(matching) == set(record.matching):
+    if set(matching) == set(incumbent.matching):
         return
     if form is not None:
         # A user's own constraints may tell the students apart after all.
         chosen = set(matching)
         pairs = ((s, item, holds) for s, row in form.holds.items() for item, holds in row.items())
         differences = total(1 - holds if (s, item) in chosen else holds for s, item, holds in pairs)
-        if ask(form, settings, record.deadline, nonnegative=(-differences,)).matching is None:
+        if ask(form, settings, incumbent.deadline, nonnegative=(-differences,)).matching is None:
             return
-    if record.objection(matching) or record.goal.score(matching) != record.scores:
+    if incumbent.objection(matching) or incumbent.goal.score(matching) != incumbent.scores:
         raise VerificationError("an exchange between students who are alike has changed the matching's worth")
-    record.keep(matching)
+    incumbent.keep(matching)

@@ -3,7 +3,6 @@
 import math
 import threading
 import time
-from collections.abc import Iterable
 
 from combinatorial.checker import first_violation
 from combinatorial.errors import VerificationError
@@ -12,20 +11,21 @@ from combinatorial.runtime.deadline import Deadline
 from ipmodels.engine.efficiency import dominating_matching
 from ipmodels.problems.objectives import Goal
 from ipmodels.result import ObjectiveValue, Proof, Status
-from ipmodels.steps.settings import Progress
+from ipmodels.steps.settings import Gain, Settings
 
 
-class Record:
-    def __init__(self, goal: Goal, deadline: Deadline, progress: Progress | None = None) -> None:
-        self.goal, self.deadline, self.progress = goal, deadline, progress
-        self.started = time.monotonic()
+class Incumbent:
+    def __init__(self, goal: Goal, deadline: Deadline, settings: Settings | None = None) -> None:
+        self.goal, self.deadline, self.settings = goal, deadline, settings or Settings()
+        self.started = self.confirmed_at = time.monotonic()
         self.matching: Matching | None = None
         self.scores: list[int] = []
         self.bounds = [stage.ceiling for stage in goal.stages]
         self.exact_bounds = list(self.bounds)
         """As `bounds`, leaving out what only a floating-point solver has claimed."""
         self.infeasible: Proof | None = None
-        self.retractions = 0
+        self.retractions, self.distrusts_floats = 0, False
+        self._logged: ObjectiveValue | None = None
         self.solvers: dict[str, None] = {}
         self.notes: dict[str, None] = {}
         self.lock = threading.RLock()
@@ -42,7 +42,7 @@ class Record:
             return "another matching dominates it"
         return None
 
-    def offer(self, matching: Matching) -> str | None:
+    def offer(self, matching: Matching, step: str = "start") -> str | None:
         """Keep a candidate if it is valid and better. Returns the objection, if it is not valid."""
         if objection := self.objection(matching):
             return objection
@@ -50,31 +50,16 @@ class Record:
         with self.lock:
             if self.matching is None or scores > self.scores:
                 self.scores, self.matching = scores, matching
-                self._audit()
+                self._audit(step)
         return None
 
     def keep(self, matching: Matching) -> None:
         """Put in place of the best matching one that is at least as good, and has been checked."""
         self.scores, self.matching = self.goal.score(matching), matching
-        self._audit()
+        self._audit("tie-break")
 
-    def learn(self, findings: Iterable[Matching | float | None]) -> None:
-        """Take candidates, and exact bounds on the first stage, until that stage is proved."""
-        for finding in () if self.proved(0) else findings:
-            if isinstance(finding, tuple):
-                self.offer(finding)
-            elif finding is not None:
-                self.limit(0, finding, Proof.EXACT)
-            if self.proved(0):
-                return
-
-    def accept(self, matching: Matching) -> None:
-        """As `offer`, for a matching that a model vouches for."""
-        if objection := self.offer(matching):
-            raise VerificationError(f"the model's matching failed the independent check ({objection})")
-
-    def limit(self, stage: int, bound: float, proof: Proof) -> None:
-        """Record a bound on a stage, given the optimum of those before it. Minus infinity means infeasible."""
+    def bound(self, stage: int, bound: float, proof: Proof, step: str = "start") -> None:
+        """Incumbent a bound on a stage, given the optimum of those before it. Minus infinity means infeasible."""
         with self.lock:
             if bound == -math.inf:
                 self.infeasible = Proof.EXACT if Proof.EXACT in (proof, self.infeasible) else proof
@@ -82,7 +67,7 @@ class Record:
                 self.bounds[stage] = min(self.bounds[stage], int(bound))
                 if proof is Proof.EXACT:
                     self.exact_bounds[stage] = min(self.exact_bounds[stage], int(bound))
-            self._audit()
+            self._audit(step)
 
     def retract(self, stage: int) -> None:
         """Forget what floating-point solvers have claimed of a stage, and all that was built on it."""
@@ -90,20 +75,20 @@ class Record:
             self.exact_bounds[stage + 1 :] = [later.ceiling for later in self.goal.stages[stage + 1 :]]
             self.bounds[stage:] = self.exact_bounds[stage:]
             self.infeasible = None
-            self.retractions += 1
+            self.retractions, self.distrusts_floats = self.retractions + 1, True
             self.notes["a floating-point solver gave a wrong verdict, which was caught and set aside"] = None
 
-    def _audit(self) -> None:
+    def _audit(self, step: str) -> None:
         if self.matching is not None and (self.infeasible or self.scores > self.bounds):
             stage = self.open_stage or 0
             if self.infeasible is Proof.EXACT or self.scores[stage] > self.exact_bounds[stage]:
                 raise VerificationError("a checked matching is better than a bound that was said to be proved")
             self.retract(stage)
-        self.show()
+        self.show(step)
 
-    def show(self, stage: int = 0, value: float = -math.inf, bound: float = math.inf) -> None:
+    def show(self, step: str, stage: int = 0, value: float = -math.inf, bound: float = math.inf) -> None:
         """Report progress on the first open objective, with a running solver's figures for a stage."""
-        if self.progress is None or not self.goal.spans:
+        if not (self.settings.progress or self.settings.log) or not self.goal.spans:
             return
         scores, bounds = list(self.scores), list(self.bounds)
         if math.isfinite(bound):
@@ -111,7 +96,17 @@ class Record:
         if math.isfinite(value) and scores:
             scores[stage] = max(scores[stage], int(value))
         values = self._objectives(scores if self.matching is not None else None, bounds)
-        self.progress(next((entry for entry in values if entry.value != entry.bound), values[-1]))
+        first_open = next((entry for entry in values if entry.value != entry.bound), values[-1])
+        if self.settings.progress is not None:
+            self.settings.progress(first_open)
+        if self.settings.log is not None:
+            with self.lock:
+                # The gain that closes one objective is logged before the next is.
+                last = [entry for entry in values if self._logged and entry.name == self._logged.name]
+                for entry in (*last, first_open):
+                    if entry != self._logged:
+                        self._logged = entry
+                        self.settings.log(Gain(time.monotonic() - self.started, step, entry))
 
     def proved(self, stage: int) -> bool:
         return self.matching is not None and self.scores[: stage + 1] == self.bounds[: stage + 1]

@@ -1,16 +1,12 @@
 """Optimises over the Pareto efficient matchings, by cutting off each improving exchange that turns up."""
 
-from combinatorial.algorithms import ALGORITHMS
 from combinatorial.checks.pareto import improvement
 from combinatorial.matching import Matching, by_item, by_student
-from combinatorial.runtime.deadline import Deadline
-from ipmodels.engine.incumbent import Record
 from ipmodels.engine.queries import ask
-from ipmodels.engine.solving import StageSolver
 from ipmodels.formulation import Formulation
 from ipmodels.model import total, weighted
-from ipmodels.models.building import build
-from ipmodels.steps.settings import Settings
+from ipmodels.steps.step import TakesMatchings
+from ipmodels.steps.workspace import Workspace
 
 
 def forbid_exchange(form: Formulation, old: Matching, new: Matching) -> None:
@@ -27,43 +23,33 @@ def forbid_exchange(form: Formulation, old: Matching, new: Matching) -> None:
     form.model.at_least(total(failures), 1, "no_exchange")
 
 
-class _EfficientStages(StageSolver):
-    def _take(self, values: list[int]) -> bool:
-        form, matching = self.form, self.form.decode(values)
-        if form.tighten(matching, values):
-            return True
-        if not self._cut_off(matching):
-            self.record.accept(matching)
-            return False
-        # Of the matchings that are as good, the one with the best ranks is dominated by none of the others.
-        instance, as_good = form.problem.instance, tuple(aim - int(aim.at(values)) for aim in self.aims)
-        worst = instance.worst_rank() + len(instance.students)
-        merit = weighted(
-            (worst + 1 - instance.rank[s][c] - instance.priority[c][s], held)
-            for s, row in form.holds.items()
-            for c, held in row.items()
-        )
-        best = ask(form, self.settings, self.deadline, merit, nonnegative=as_good).matching
-        if best is not None and not self._cut_off(best):
-            self.record.accept(best)
-        return True
-
-    def _cut_off(self, matching: Matching) -> bool:
-        """Forbid each exchange on the way to an efficient matching. False if this one is efficient."""
-        first = matching
-        while (better := improvement(self.form.problem.instance, matching, "two-sided")) is not None:
-            self.deadline.check()
-            forbid_exchange(self.form, matching, better)
-            matching = better
-        if matching is not first:
-            # It counts only if the exchanges have left it stable.
-            self.record.offer(matching)
-        return matching is not first
+def cut_off_dominated(work: Workspace, incumbent: TakesMatchings, values: list[int]) -> bool:
+    """False if the solution is efficient."""
+    form, instance = work.form, work.instance
+    if not _forbid_exchanges(work, incumbent, form.decode(values)):
+        return False
+    # Of the matchings that are as good, the one with the best ranks is dominated by none of the others.
+    as_good = tuple(aim - int(aim.at(values)) for aim in work.aims())
+    worst = instance.worst_rank() + len(instance.students)
+    merit = weighted(
+        (worst + 1 - instance.rank[s][c] - instance.priority[c][s], held)
+        for s, row in form.holds.items()
+        for c, held in row.items()
+    )
+    best = ask(form, work.settings, work.deadline, merit, nonnegative=as_good).matching
+    if best is not None and not _forbid_exchanges(work, incumbent, best):
+        incumbent.accept(best)
+    return True
 
 
-def solve_efficient(record: Record, settings: Settings, deadline: Deadline) -> None:
-    instance, start = record.goal.problem.instance, ALGORITHMS["pareto-stable"]
-    if start.objection(instance) is None:
-        record.learn([start.find(instance, settings.seed)])
-    form = build(record.goal, deadline, settings.textbook, private=False)
-    _EfficientStages(form, record, settings, deadline, private=False).run()
+def _forbid_exchanges(work: Workspace, incumbent: TakesMatchings, matching: Matching) -> bool:
+    """Forbid each exchange on the way to an efficient matching. False if this one is efficient."""
+    first = matching
+    while (better := improvement(work.instance, matching, "two-sided")) is not None:
+        work.deadline.check()
+        forbid_exchange(work.form, matching, better)
+        matching = better
+    if matching is not first:
+        # It counts only if the exchanges have left it stable.
+        incumbent.offer(matching)
+    return matching is not first

@@ -1,7 +1,6 @@
 """Large neighbourhood search: free a few related students, hold the rest, and solve what is left."""
 
 import random
-from collections.abc import Callable
 
 import numpy as np
 
@@ -9,34 +8,29 @@ from combinatorial.matching import Matching, by_item, by_student
 from combinatorial.runtime.deadline import Deadline
 from ipmodels.backends.attempt import Attempt
 from ipmodels.backends.registry import run
-from ipmodels.engine.incumbent import Record
-from ipmodels.formulation import Formulation
-from ipmodels.program import Program, Values
+from ipmodels.heuristics.mending import mended
+from ipmodels.steps.step import Heuristic, TakesMatchings, Turn
+from ipmodels.steps.workspace import Workspace
 
+NEIGHBOURHOODS_FROM = 3000
+"""In columns. Under stability a second exact solver then adds little, and better matchings are what a run lacks."""
 SECONDS_EACH = 0.6
 TIGHTENINGS = 4
 
 
 class NeighbourhoodSearch:
-    """Only ever offers matchings to the record, so it has no part in a proof. Its steps depend on the clock."""
+    """Its moves depend on the clock."""
 
-    def __init__(
-        self,
-        form: Formulation,
-        record: Record,
-        seed: int,
-        encode: Callable[[Program, Matching, Deadline], Values | None],
-    ) -> None:
-        self.form, self.record, self.encode = form, record, encode
-        self.instance, self.rng = form.problem.instance, random.Random(seed)
-        self.size = 30.0
+    def __init__(self, work: Workspace) -> None:
+        self.work, self.form, self.instance = work, work.form, work.instance
+        self.rng, self.size = random.Random(work.settings.seed), 30.0
 
-    def run(self, program_of: Callable[[int], Program], stage: int, deadline: Deadline) -> None:
-        program, values, matching = program_of(stage), None, self.record.matching
+    def run(self, incumbent: TakesMatchings, deadline: Deadline) -> None:
+        program, values, matching = self.work.program(), None, incumbent.matching
         owners = self._owners()
         freed, tightenings = list[str](), 0
-        while matching is not None and not deadline.expired and not self.record.proved(stage):
-            if values is None and (values := self.encode(program, matching, deadline)) is None:
+        while matching is not None and not deadline.expired and not incumbent.settled:
+            if values is None and (values := self.work.solution(program, matching, deadline)) is None:
                 return
             freed = freed or self._related(matching)
             free = np.ones(program.columns, dtype=bool)
@@ -56,16 +50,15 @@ class NeighbourhoodSearch:
             trial[free] = attempt.values
             candidate = self.form.decode(listed := trial.tolist())
             if self.form.tighten(candidate, listed):
-                program, owners, values = program_of(stage), self._owners(), None
-                for mended in self.form.mend(candidate):
-                    self.record.offer(mended)
-                matching, tightenings = self.record.matching, tightenings + 1
+                program, owners, values = self.work.program(), self._owners(), None
+                incumbent.offer(mended(self.work, candidate))
+                matching, tightenings = incumbent.matching, tightenings + 1
                 if tightenings % TIGHTENINGS:
                     continue
                 self.size /= 1.3
             else:
-                if program.value(trial) > self.record.scores[stage]:
-                    self.record.accept(candidate)
+                if program.value(trial) > incumbent.value:
+                    incumbent.accept(candidate)
                 values, matching = trial, candidate
             freed = []
 
@@ -100,3 +93,15 @@ class NeighbourhoodSearch:
                 seen.add(student)
                 chosen.append(student)
         return chosen
+
+
+def _applies(work: Workspace, incumbent: TakesMatchings) -> bool:
+    stable = work.private and work.settings.automatic and work.problem.stability != "none"
+    return stable and incumbent.matching is not None and len(work.form.model.column_names) >= NEIGHBOURHOODS_FROM
+
+
+def _search(work: Workspace, incumbent: TakesMatchings, deadline: Deadline) -> None:
+    work.kept(NeighbourhoodSearch, lambda: NeighbourhoodSearch(work)).run(incumbent, deadline)
+
+
+NEIGHBOURHOODS = Heuristic("neighbourhoods", _applies, _search, Turn.ALONGSIDE)

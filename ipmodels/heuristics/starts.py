@@ -2,56 +2,53 @@
 
 from collections.abc import Iterable, Iterator
 
-from combinatorial.algorithms import ALGORITHMS, has_tied_lists
-from combinatorial.checker import first_violation
-from combinatorial.instance import Instance
+from combinatorial.algorithms import ALGORITHMS
 from combinatorial.matching import Matching
 from combinatorial.runtime.deadline import Deadline
 from ipmodels.heuristics.clearing import Clearing
-from ipmodels.presolve.domains import Market
-from ipmodels.problems.objectives import Goal
+from ipmodels.steps.step import Heuristic, TakesMatchings
+from ipmodels.steps.workspace import Workspace
 
 KEEP_CREDITS = ("pair-size", "coalition", "first-coalition")
 FEASIBLE_ONLY = ("iterative-gale-shapley", "iterative-first-preference", "credit-rounds", "min-cost-max")
-# These take more than linear time, so they go last: a solve that ends during one has the others' matchings.
 SLOW = ("pareto-stable",)
+"""These take more than linear time, so they go last: a solve that ends during one has the others' matchings."""
+
+LARGE_MODEL = 5000
+"""In columns. Without stability a smaller model is solved in less time than the algorithms take."""
 
 
-def starts(goal: Goal, market: Market | None, deadline: Deadline, seed: int) -> Iterator[Matching | float | None]:
-    instance = goal.problem.instance
-    if market is not None:
-        yield Clearing(market, deadline, seed).run()
-    if (notion := goal.problem.stability) == "none":
-        return
-    names = ["credit-rounds"] if notion in KEEP_CREDITS else [n for n, a in ALGORITHMS.items() if a.stability == notion]
-    for name, matching in _run(sorted(names, key=SLOW.__contains__), instance, deadline, seed):
-        yield matching
-        if name == "credit-rounds" and market is not None:
+def stable_starts(work: Workspace, incumbent: TakesMatchings, deadline: Deadline) -> None:
+    domains, notion, seed = work.domains, work.problem.stability, work.settings.seed
+    if domains is not None:
+        incumbent.offer(Clearing(domains, deadline, seed).run())
+    names = [name for name, algorithm in ALGORITHMS.items() if algorithm.stability == notion != "none"]
+    for matching in _run(["credit-rounds"] if notion in KEEP_CREDITS else names, work, incumbent, deadline):
+        if domains is not None and notion in KEEP_CREDITS:
             # It gives far more credits than clearing from scratch, but overlapping limits can leave it unstable.
-            yield Clearing(market, deadline, seed, matching).run()
-        elif name == "spa-s-student" and _has_one_size(goal) and not first_violation(instance, matching or (), "spa-s"):
-            yield len(matching or ())
+            incumbent.offer(Clearing(domains, deadline, seed, matching).run())
 
 
-def _run(
-    names: Iterable[str], instance: Instance, deadline: Deadline, seed: int
-) -> Iterator[tuple[str, Matching | None]]:
-    """Those of the algorithms that apply. Asking whether one does is a pass over the instance, so it waits its turn."""
-    for name in names:
+def _run(names: Iterable[str], work: Workspace, incumbent: TakesMatchings, deadline: Deadline) -> Iterator[Matching]:
+    """Offer the matchings of those that apply. Asking whether one does is a pass over the instance, so it waits."""
+    for name in sorted(names, key=SLOW.__contains__):
         deadline.check()
         algorithm = ALGORITHMS[name]
-        if algorithm.objection(instance) is None:
+        if not incumbent.settled and algorithm.objection(work.instance) is None:
             deadline.check()
             limit = {"deadline": deadline} if algorithm.kind == "courses" else {}
-            yield name, algorithm.find(instance, seed, **limit)
+            if (matching := algorithm.find(work.instance, work.settings.seed, **limit)) is not None:
+                incumbent.offer(matching)
+                yield matching
 
 
-def _has_one_size(goal: Goal) -> bool:
-    """Without ties all stable SPA-S matchings are of one size (Abraham, Irving and Manlove)."""
-    problem = goal.problem
-    return problem.objectives[:1] == ("size",) and not problem.excuses and not has_tied_lists(problem.instance)
+def _is_large_without_stability(work: Workspace, _: TakesMatchings) -> bool:
+    plain = work.shortcuts and work.problem.stability == "none"
+    return plain and work.stage == 0 and len(work.form.model.column_names) > LARGE_MODEL
 
 
-def starts_without_stability(goal: Goal, deadline: Deadline, seed: int) -> Iterator[Matching | None]:
-    """Worth their time only once presolve has left a large model."""
-    return (matching for _, matching in _run(FEASIBLE_ONLY, goal.problem.instance, deadline, seed))
+STABLE_STARTS = Heuristic("starts", lambda work, _: work.private and work.stage == 0, stable_starts)
+FEASIBLE_STARTS = Heuristic("starts", _is_large_without_stability, lambda *given: list(_run(FEASIBLE_ONLY, *given)))
+EFFICIENT_START = Heuristic(
+    "starts", lambda work, _: work.problem.efficient, lambda *given: list(_run(["pareto-stable"], *given))
+)

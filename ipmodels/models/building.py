@@ -1,23 +1,42 @@
-"""Picks the formulation for a goal."""
+"""Picks the model for a problem."""
 
 from combinatorial.courses.instance import CourseInstance
 from combinatorial.runtime.deadline import Deadline
 from ipmodels.formulation import Formulation
 from ipmodels.models.courses import CourseFormulation
-from ipmodels.models.project_choice import formulate_projects
-from ipmodels.presolve.domains import Market
+from ipmodels.models.mcm_textbook import TextbookMCM
+from ipmodels.models.projects import ProjectFormulation
+from ipmodels.models.spa_p import SpaP
+from ipmodels.models.spa_p_textbook import TextbookSpaP
+from ipmodels.models.spa_s import SpaS
+from ipmodels.presolve.courses import narrow
+from ipmodels.presolve.domains import Domains
 from ipmodels.problems.objectives import Goal
 from ipmodels.problems.problem import Infeasible
 
 
-def build(goal: Goal, deadline: Deadline, textbook: bool, private: bool, market: Market | None = None) -> Formulation:
-    """Raises Infeasible if presolve proves that, unless the model is for others to see."""
+def build(goal: Goal, deadline: Deadline, textbook: bool) -> Formulation:
+    """A model of which every matching that meets the problem's rules is a solution."""
     problem, instance = goal.problem, goal.problem.instance
-    if not isinstance(instance, CourseInstance):
-        return formulate_projects(problem, instance, deadline, textbook)
-    try:
-        return CourseFormulation(goal, market or Market(problem, instance, deadline), textbook, private)
-    except Infeasible:
-        if private:
-            raise
-        return CourseFormulation(goal, Market(problem, instance, deadline), textbook=True, private=False)
+    if isinstance(instance, CourseInstance):
+        if problem.stability == "none":
+            return TextbookMCM(problem, instance, deadline)
+        try:
+            narrow(domains := Domains(problem, instance, deadline), goal, textbook, private=False)
+        except Infeasible:
+            return build(goal, deadline, textbook=True)
+        return CourseFormulation(domains, textbook)
+    if problem.stability == "spa-s":
+        return SpaS(problem, instance, deadline, textbook)
+    if problem.stability == "spa-p":
+        # The published model cannot let a coalition stand, which counting blocking students needs.
+        published = textbook and not problem.excuses
+        return TextbookSpaP(problem, instance, deadline) if published else SpaP(problem, instance, deadline)
+    return ProjectFormulation(problem, instance, deadline)
+
+
+def build_on(domains: Domains, textbook: bool) -> Formulation:
+    """A model of what presolve has left of a problem of courses."""
+    if textbook and domains.problem.stability == "none":
+        return TextbookMCM(domains.problem, domains.instance, domains.deadline)
+    return CourseFormulation(domains, textbook)

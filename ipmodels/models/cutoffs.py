@@ -1,77 +1,75 @@
 """Cutoff variables: whom a course, project or lecturer can turn away without being blocked.
 
-Number the tiers of its list from 1. *Level k is shut* when it is full of students from tiers 1
-to k, or closed. It can refuse a student of tier k exactly when level k is shut; and if she is
-alone in her tier, level k - 1 is then shut too.
+`ipmodels.presolve.levels` says what it is for a level to be shut.
 """
 
-import itertools
 from bisect import bisect_left, bisect_right
-from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Collection, Mapping
+from itertools import pairwise
 
 from combinatorial.parts.preferences import Tiers
+from ipmodels.formulation import Cutoff
 from ipmodels.model import ONE, ZERO, Linear, Model, total
+from ipmodels.presolve.levels import level_of
 
 
-@dataclass(frozen=True)
-class Cutoff:
-    """One list's choice of its first shut level, as cuts see it. Students who surely hold a seat are left out.
+class CutoffRows:
+    """One list's levels. Those before `undecided` are known not to be shut, and those after it to be shut."""
 
-    Exactly one of `shares` is 1. Then only the first `reach` of `holds` may be 1, and `seats` of
-    them are; but under the last share, unless it is `always_full`, there may be fewer.
-    """
+    def __init__(
+        self,
+        model: Model,
+        name: tuple[str, str],
+        tiers: Tiers,
+        holds: Mapping[str, Linear],
+        *,
+        capacity: Linear | int,
+        closed: Linear = ZERO,
+        asking: Collection[str] | None = None,
+        undecided: range | None = None,
+    ) -> None:
+        self.model, self.name, self.tiers, self.holds = model, name, tiers, holds
+        self.capacity, self.closed = capacity, closed
+        undecided = range(len(tiers) + 1) if undecided is None else undecided
+        self.always_full = undecided.stop <= len(tiers)
+        level = {s: level_of(k, tier) for k, tier in enumerate(tiers, 1) for s in tier if asking is None or s in asking}
+        self.levels = sorted({k for k in level.values() if k in undecided})
+        self.shut = {k: model.binary(("shut", *name, k)) for k in self.levels}
+        self.refusals = {s: self.shut.get(k, ZERO if k < undecided.start else ONE) for s, k in level.items()}
+        """For each student who is `asking`, an expression that is 1 only if she can be refused."""
+        self.order_levels()
+        self.exclude_below_a_shut_level()
+        self.fill_if_shut()
 
-    shares: list[Linear]
-    reach: list[int]
-    holds: list[Linear]
-    seats: int
-    always_full: bool
+    def order_levels(self) -> None:
+        """If a level is shut, so is each later one."""
+        for earlier, later in pairwise(self.levels):
+            self.model.at_most(self.shut[earlier], self.shut[later], ("cutoff_order", *self.name, later))
 
+    def exclude_below_a_shut_level(self) -> None:
+        """No one holds a seat if a level before her tier is shut."""
+        for k, tier in enumerate(self.tiers, 1):
+            if above := bisect_left(self.levels, k):
+                shut = self.shut[self.levels[above - 1]]
+                for student in filter(self.holds.__contains__, tier):
+                    self.model.at_most(self.holds[student] + shut, 1, ("above_cutoff", *self.name, student))
 
-def level_of(tier_number: int, tier: Sequence[object]) -> int:
-    return tier_number - (len(tier) == 1)
+    def fill_if_shut(self) -> None:
+        """If the last level is shut it is full, or closed. One row is enough, as no one below a shut level is in."""
+        full = ONE if self.always_full else self.shut[self.levels[-1]] if self.levels else ZERO
+        if not full.is_zero:
+            needed = self.capacity if isinstance(self.capacity, Linear) else min(self.capacity, len(self.holds) + 1)
+            self.model.at_least_if(full - self.closed, total(self.holds.values()), needed, ("full", *self.name))
 
-
-def add_cutoffs(
-    model: Model,
-    name: tuple[str, str],
-    tiers: Tiers,
-    holds: Mapping[str, Linear],
-    capacity: Linear | int,
-    closed: Linear = ZERO,
-    asking: Collection[str] | None = None,
-    undecided: range | None = None,
-    for_cuts: list[Cutoff] | None = None,
-) -> dict[str, Linear]:
-    """For each student who is `asking`, an expression that is 1 only if she can be refused.
-
-    Levels before `undecided` are known not to be shut, and those after it to be shut.
-    """
-    undecided = range(len(tiers) + 1) if undecided is None else undecided
-    level = {s: level_of(k, tier) for k, tier in enumerate(tiers, 1) for s in tier if asking is None or s in asking}
-    levels = sorted({k for k in level.values() if k in undecided})
-    shut = {k: model.binary(("shut", *name, k)) for k in levels}
-    for earlier, later in itertools.pairwise(levels):
-        model.at_most(shut[earlier], shut[later], ("cutoff_order", *name, later))
-    for k, tier in enumerate(tiers, 1):
-        if above := bisect_left(levels, k):
-            for student in tier:
-                if student in holds:
-                    model.at_most(holds[student] + shut[levels[above - 1]], 1, ("above_cutoff", *name, student))
-
-    always_full = undecided.stop <= len(tiers)
-    # One row is enough, as no one below a shut level holds a seat.
-    full = ONE if always_full else shut[levels[-1]] if levels else ZERO
-    if not full.is_zero:
-        needed = capacity if isinstance(capacity, Linear) else min(capacity, len(holds) + 1)
-        model.at_least_if(full - closed, total(holds.values()), needed, ("full", *name))
-    if for_cuts is not None and levels and closed.is_zero and isinstance(capacity, int):
-        free = [(k, holds[s]) for k, tier in enumerate(tiers, 1) for s in tier if s in holds and holds[s].terms]
-        seats = capacity - sum(held.constant for held in holds.values() if not held.terms)
-        shares = [later - earlier for earlier, later in itertools.pairwise([ZERO, *shut.values(), ONE])]
+    def for_cuts(self) -> list[Cutoff]:
+        """The list as hull cuts see it, if they apply."""
+        if not self.levels or not self.closed.is_zero or not isinstance(self.capacity, int):
+            return []
+        holds = self.holds
+        free = [(k, holds[s]) for k, tier in enumerate(self.tiers, 1) for s in tier if s in holds and holds[s].terms]
+        seats = self.capacity - sum(held.constant for held in holds.values() if not held.terms)
+        shares = [later - earlier for earlier, later in pairwise([ZERO, *self.shut.values(), ONE])]
         numbers = [k for k, _ in free]
-        reach = [*(bisect_right(numbers, k) for k in levels), len(free)]
-        if 0 < seats <= len(free):
-            for_cuts.append(Cutoff(shares, reach, [held for _, held in free], seats, always_full))
-    return {s: shut.get(k, ZERO if k < undecided.start else ONE) for s, k in level.items()}
+        reach = [*(bisect_right(numbers, k) for k in self.levels), len(free)]
+        cutoff = Cutoff(shares, reach, [held for _, held in free], seats, self.always_full)
+        return [cutoff] if 0 < seats <= len(free) else []

@@ -5,8 +5,8 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 from numpy.typing import NDArray
 
+from ipmodels.formulation import Cutoff
 from ipmodels.model import Linear, total, weighted
-from ipmodels.models.cutoffs import Cutoff
 
 LEAST_VIOLATION = 0.01
 

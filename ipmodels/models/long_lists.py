@@ -8,7 +8,7 @@ from combinatorial.errors import InputError
 from ipmodels.formulation import Formulation
 from ipmodels.model import ZERO, Linear, total, weighted
 from ipmodels.presolve.bundles import bits
-from ipmodels.presolve.domains import Agent
+from ipmodels.presolve.domains import StudentDomain
 from ipmodels.presolve.moves import COALITIONS, possible_moves
 
 MOVES_AT_FIRST = 5_000
@@ -16,28 +16,28 @@ MOVES_AT_MOST = 200_000
 
 
 class CompactStudent:
-    def __init__(self, form: Formulation, agent: Agent) -> None:
+    def __init__(self, form: Formulation, domain: StudentDomain) -> None:
         """She stays within her credit and class limits (Utture et al., Appendix B)."""
-        self.form, self.agent, self.name = form, agent, agent.chooser.id
-        self.takes = {j: form.model.binary(("x", self.name, agent.chooser.courses[j])) for j in bits(agent.may)}
-        form.holds[self.name] = {agent.chooser.courses[j]: variable for j, variable in self.takes.items()}
-        for index, row in enumerate(agent.chooser.rows):
-            form.model.at_most(self._load(index, agent.may), row.cap, ("limit", self.name, index))
-        self._rows_of: dict[int, list[tuple[int, int]]] = {j: [] for j in range(len(agent.chooser.courses))}
+        self.form, self.domain, self.name = form, domain, domain.space.id
+        self.takes = {j: form.model.binary(("x", self.name, domain.space.courses[j])) for j in bits(domain.may)}
+        form.holds[self.name] = {domain.space.courses[j]: variable for j, variable in self.takes.items()}
+        for index, row in enumerate(domain.space.rows):
+            form.model.at_most(self._load(index, domain.may), row.cap, ("limit", self.name, index))
+        self._rows_of: dict[int, list[tuple[int, int]]] = {j: [] for j in range(len(domain.space.courses))}
         """The limits in which each course has a weight, with that weight."""
-        self._weighed = [0] * len(agent.chooser.rows)
+        self._weighed = [0] * len(domain.space.rows)
         """The courses that she may hold and that have a weight, for each limit."""
-        for index, row in enumerate(agent.chooser.rows):
+        for index, row in enumerate(domain.space.rows):
             for j, weight in row.weights.items():
                 if weight:
                     self._rows_of[j].append((index, weight))
-                    self._weighed[index] |= agent.may & 1 << j
+                    self._weighed[index] |= domain.may & 1 << j
         self.refused: dict[int, Linear] = {}
         self.is_complete = True
         self._over: dict[tuple[int, int, int], Linear] = {}
 
     def _load(self, row: int, among: int) -> Linear:
-        weights = self.agent.chooser.rows[row].weights
+        weights = self.domain.space.rows[row].weights
         return weighted((weight, self.takes[j]) for j, weight in weights.items() if among >> j & 1)
 
     def _exceeds(self, row: int, among: int, room: int) -> Linear:
@@ -47,7 +47,7 @@ class CompactStudent:
             load = self._load(row, among)
             if room == 0:
                 flag = total(self.takes[j] for j in bits(among))
-            elif min(sum(load.terms.values()), self.agent.chooser.rows[row].cap) <= room:
+            elif min(sum(load.terms.values()), self.domain.space.rows[row].cap) <= room:
                 flag = ZERO
             else:
                 flag = self.form.model.binary(("over", self.name, row, room))
@@ -59,7 +59,7 @@ class CompactStudent:
         """Rule out the moves of one course, or as many as is wise. `tighten` finds the others."""
         self.refused = refused
         if notion == "pair":
-            for j in bits(self.agent.unrefused):
+            for j in bits(self.domain.unrefused):
                 self.form.deadline.check()
                 self._forbid_pair(j)
         else:
@@ -71,7 +71,7 @@ class CompactStudent:
             self.is_complete = count <= MOVES_AT_FIRST and notion not in COALITIONS
 
     def _moves(self, notion: str, single: bool) -> Iterable[tuple[int, int]]:
-        return possible_moves(self.agent.chooser, notion, self.agent.may, self.agent.unrefused, single)
+        return possible_moves(self.domain.space, notion, self.domain.may, self.domain.unrefused, single)
 
     def complete(self, notion: str) -> None:
         if self.is_complete:
@@ -88,9 +88,9 @@ class CompactStudent:
 
     def _forbid_pair(self, j: int) -> None:
         """She has the course, is refused it, or fills some limit with courses that are at least as good."""
-        chooser = self.agent.chooser
-        rivals = ~chooser.worse[j] & ~(1 << j)
-        full = [self._exceeds(row, rivals, chooser.rows[row].cap - weight) for row, weight in self._rows_of[j]]
+        space = self.domain.space
+        rivals = ~space.worse[j] & ~(1 << j)
+        full = [self._exceeds(row, rivals, space.rows[row].cap - weight) for row, weight in self._rows_of[j]]
         self._clause([self.takes.get(j, ZERO), self.refused[j], *full], 1 << j, 0)
 
     def forbid(self, taken: int, dropped: int) -> None:
@@ -103,7 +103,7 @@ class CompactStudent:
                 gains[index] += weight if taken >> j & 1 else -weight
         for index, gain in sorted(gains.items()):
             if gain > 0:
-                cap = self.agent.chooser.rows[index].cap
+                cap = self.domain.space.rows[index].cap
                 ways_out.append(self._exceeds(index, ~taken if gain == cap else -1, cap - gain))
         self._clause(ways_out, taken, dropped)
 

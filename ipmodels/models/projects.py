@@ -1,10 +1,10 @@
 """Project allocation with no stability: the base of the other project models."""
 
-from combinatorial.matching import Matching, by_student
 from combinatorial.projects.instance import ProjectInstance
 from combinatorial.runtime.deadline import Deadline
-from ipmodels.formulation import Formulation, fix_columns, fix_pairs, limit_item_loads
+from ipmodels.formulation import Formulation
 from ipmodels.model import ZERO, Linear, total
+from ipmodels.models.quotas import fix_pairs, keep_teams_together, limit_item_loads
 from ipmodels.problems.problem import Problem
 
 
@@ -14,18 +14,26 @@ class ProjectFormulation(Formulation):
     def __init__(self, problem: Problem, instance: ProjectInstance, deadline: Deadline) -> None:
         super().__init__(problem, deadline)
         self.instance = instance
-        for student, listed in instance.rank.items():
-            deadline.check()
+        self._choose_one_project()
+        limit_item_loads(self)
+        self._limit_lecturer_loads()
+        keep_teams_together(self)
+        fix_pairs(self)
+
+    def _choose_one_project(self) -> None:
+        """A student takes at most one of her acceptable projects (constraint 1)."""
+        for student, listed in self.instance.rank.items():
+            self.deadline.check()
             self.holds[student] = {project: self.model.binary(("x", student, project)) for project in listed}
             self.model.at_most(self.of_student(student), 1, ("one_project", student))
-        limit_item_loads(self)
-        for lecturer in instance.lecturers:
-            deadline.check()
+
+    def _limit_lecturer_loads(self) -> None:
+        """A lecturer supervises no more students than her capacity (constraint 3), nor fewer than her lower quota."""
+        for lecturer in self.instance.lecturers:
             load = self.of_lecturer(lecturer.id)
             self.model.at_most(load, self.capacity("lecturer", lecturer), ("load", lecturer.id))
             if lecturer.lower_quota:
                 self.model.at_least(load, lecturer.lower_quota, ("least_load", lecturer.id))
-        fix_pairs(self)
 
     def content(self, student: str, project: str) -> Linear:
         """1 if she has something at least as good as the project, or is excused from stability."""
@@ -39,7 +47,3 @@ class ProjectFormulation(Formulation):
         if lecturer is None:
             return {project: self.holds[student][project]}
         return {p: held for p, held in self.holds[student].items() if self.instance.item[p].lecturer == lecturer}
-
-    def encode(self, matching: Matching) -> dict[int, int]:
-        held = by_student(matching)
-        return {c: value for s, row in self.holds.items() for c, value in fix_columns(row, held[s]).items()}

@@ -1,9 +1,8 @@
 """Our SPA-P model. Envy is ordered over projects, and only where a solution has had a cycle."""
 
 import itertools
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 
-from combinatorial.algorithms.envy_cycles import rotate_envy_cycles
 from combinatorial.graphs.paths import shortest_path, strong_components
 from combinatorial.matching import Matching
 from combinatorial.projects.instance import ProjectInstance
@@ -22,25 +21,34 @@ class SpaP(ProjectFormulation):
             deadline.check()
             self._forbid_blocking_pairs(project)
 
+    def _full(self, name: str) -> Linear:
+        """1 only if the project is full, or closed."""
+        project, closed = self.instance.item[name], self.closed[name]
+        if not self.problem.flexible and len(self.instance.applicants[name]) <= project.capacity:
+            return closed
+        full = self.model.binary(("full", name))
+        self.model.at_least_if(full - closed, self.of_item(name), self.capacity("item", project), ("is_full", name))
+        return full
+
+    def _sated(self, name: str) -> Linear:
+        """1 only if its lecturer is full of projects that she likes at least as much."""
+        instance, rank = self.instance, self.instance.project_rank
+        if (lecturer := instance.item[name].lecturer) is None:
+            return ZERO
+        as_good = [p for p in instance.offers[lecturer] if rank[p] <= rank[name]]
+        capacity = self.capacity("lecturer", instance.lecturer[lecturer])
+        most = sum(min(instance.item[p].capacity, len(instance.applicants[p])) for p in as_good)
+        if not isinstance(capacity, Linear) and most < capacity:
+            return ZERO
+        sated = self.model.binary(("sated", name))
+        self.model.at_least_if(sated, total(map(self.of_item, as_good)), capacity, ("is_sated", name))
+        return sated
+
     def _forbid_blocking_pairs(self, name: str) -> None:
         """Whoever prefers a project with room finds its lecturer full of projects that are at least as good."""
         model, instance, rank = self.model, self.instance, self.instance.project_rank
-        project, applicants = instance.item[name], instance.applicants[name]
-        full = self.closed[name]
-        if self.problem.flexible or len(applicants) > project.capacity:
-            full = model.binary(("full", name))
-            model.at_least_if(
-                full - self.closed[name], self.of_item(name), self.capacity("item", project), ("is_full", name)
-            )
-        sated = ZERO
-        if project.lecturer is not None:
-            as_good = [p for p in instance.offers[project.lecturer] if rank[p] <= rank[name]]
-            capacity = self.capacity("lecturer", instance.lecturer[project.lecturer])
-            most = sum(min(instance.item[p].capacity, len(instance.applicants[p])) for p in as_good)
-            if isinstance(capacity, Linear) or most >= capacity:
-                sated = model.binary(("sated", name))
-                model.at_least_if(sated, total(map(self.of_item, as_good)), capacity, ("is_sated", name))
-        for student in applicants:
+        full, sated = self._full(name), self._sated(name)
+        for student in instance.applicants[name]:
             self.deadline.check()
             # On a project that the lecturer likes as much, she does not block. On a worse one, `sated` is 0.
             own = instance.rank[student]
@@ -83,9 +91,6 @@ class SpaP(ProjectFormulation):
             elif student not in self._ordered:
                 self._order_envy(student)
         return bool(culprits)
-
-    def mend(self, matching: Matching) -> Iterator[Matching]:
-        yield rotate_envy_cycles(self.instance, matching)
 
     def complete(self) -> None:
         for student in self.instance.student:

@@ -3,10 +3,10 @@
 from collections.abc import Mapping
 
 from combinatorial.parts.preferences import tiers_of
-from combinatorial.projects.instance import ProjectInstance
+from combinatorial.projects.instance import Lecturer, Project, ProjectInstance
 from combinatorial.runtime.deadline import Deadline
 from ipmodels.model import ZERO, Linear, total
-from ipmodels.models.cutoffs import add_cutoffs
+from ipmodels.models.cutoffs import CutoffRows
 from ipmodels.models.projects import ProjectFormulation
 from ipmodels.problems.problem import Problem
 
@@ -16,27 +16,37 @@ class SpaS(ProjectFormulation):
 
     def __init__(self, problem: Problem, instance: ProjectInstance, deadline: Deadline, textbook: bool) -> None:
         super().__init__(problem, instance, deadline)
-        self._for_cuts = None if textbook else self.cutoffs
-        by_lecturer: dict[str | None, dict[str, Linear]] = {}
-        for lecturer in instance.lecturers:
-            offers = instance.offers[lecturer.id]
-            holds = {s: total(self.siblings(s, p).values()) for p in offers for s in instance.applicants[p]}
-            if holds:
-                name = ("lecturer", lecturer.id)
-                capacity = self.capacity("lecturer", lecturer)
-                by_lecturer[lecturer.id] = self._refusals(name, instance.priority[offers[0]], holds, capacity)
+        self._textbook = textbook
+        turned_away = {k.id: self._lecturer_cutoffs(k) for k in instance.lecturers}
         for project in instance.projects:
-            p = project.id
-            holds = {student: self.holds[student][p] for student in instance.applicants[p]}
-            capacity = self.capacity("item", project)
-            refused = self._refusals(("project", p), instance.priority[p], holds, capacity, self.closed[p])
-            for student in holds:
-                deadline.check()
-                at_ease = self.content(student, p) + refused[student]
-                turned_away = by_lecturer.get(project.lecturer, {}).get(student, ZERO)
-                self.model.at_least(at_ease + turned_away, 1, ("unblocked", student, p))
-                if len(siblings := self.siblings(student, p)) > 1:
-                    self.model.at_least(at_ease, total(siblings.values()), ("no_transfer", student, p))
+            refused = self._project_cutoffs(project)
+            for student in refused:
+                by_lecturer = ZERO if project.lecturer is None else turned_away[project.lecturer][student]
+                self._forbid_blocking_pair(student, project.id, refused[student] + by_lecturer)
+                self._forbid_transfer(student, project.id, refused[student])
+
+    def _forbid_blocking_pair(self, student: str, project: str, refused: Linear) -> None:
+        """A student who prefers the project is refused, by it or by its lecturer."""
+        self.model.at_least(self.content(student, project) + refused, 1, ("unblocked", student, project))
+
+    def _forbid_transfer(self, student: str, project: str, refused: Linear) -> None:
+        """A lecturer cannot refuse her own student, so then the project must."""
+        if len(siblings := self.siblings(student, project)) > 1:
+            at_ease = self.content(student, project) + refused
+            self.model.at_least(at_ease, total(siblings.values()), ("no_transfer", student, project))
+
+    def _lecturer_cutoffs(self, lecturer: Lecturer) -> dict[str, Linear]:
+        instance, offers = self.instance, self.instance.offers[lecturer.id]
+        holds = {s: total(self.siblings(s, p).values()) for p in offers for s in instance.applicants[p]}
+        if not holds:
+            return {}
+        capacity = self.capacity("lecturer", lecturer)
+        return self._refusals(("lecturer", lecturer.id), instance.priority[offers[0]], holds, capacity)
+
+    def _project_cutoffs(self, project: Project) -> dict[str, Linear]:
+        p, capacity = project.id, self.capacity("item", project)
+        holds = {student: self.holds[student][p] for student in self.instance.applicants[p]}
+        return self._refusals(("project", p), self.instance.priority[p], holds, capacity, self.closed[p])
 
     def _refusals(
         self,
@@ -48,4 +58,6 @@ class SpaS(ProjectFormulation):
     ) -> dict[str, Linear]:
         self.deadline.check()
         tiers = tiers_of((student, priority[student]) for student in holds)
-        return add_cutoffs(self.model, name, tiers, holds, capacity, closed, for_cuts=self._for_cuts)
+        rows = CutoffRows(self.model, name, tiers, holds, capacity=capacity, closed=closed)
+        self.cutoffs += () if self._textbook else rows.for_cuts()
+        return rows.refusals

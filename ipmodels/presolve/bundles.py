@@ -21,7 +21,7 @@ class Row(NamedTuple):
     cap: int
 
 
-class Chooser:
+class BundleSpace:
     """A student's list and limits.
 
     A bundle's *load* packs into one integer its mask, its weight in every row and, on top, its

@@ -2,12 +2,13 @@
 
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import NamedTuple
 
 from combinatorial.courses.instance import Course, CourseInstance
 from combinatorial.parts.preferences import Tiers, tiers_of
 from combinatorial.runtime.deadline import Deadline
-from ipmodels.models.cutoffs import level_of
-from ipmodels.presolve.bundles import Chooser
+from ipmodels.presolve.bundles import BundleSpace
+from ipmodels.presolve.levels import level_of
 from ipmodels.presolve.moves import blocking_moves, minimal
 from ipmodels.problems.problem import Problem
 
@@ -16,10 +17,10 @@ Options = dict[int, tuple[int, ...]]
 
 
 @dataclass(eq=False)
-class Agent:
+class StudentDomain:
     """A student. Her options are None if they are too many to list. The other fields are masks."""
 
-    chooser: Chooser
+    space: BundleSpace
     fitting: int
     """Courses that she could take on their own."""
     may: int
@@ -32,20 +33,28 @@ class Agent:
     eager: int = 0
     """Courses that she holds whenever they are available to her."""
     options: Options | None = None
+    replaced: dict[int, int] = field(default_factory=dict)
+    """The bundles that dominance has dropped, each with one that is as good."""
+
+    def stand_in(self, bundle: int) -> int:
+        """The option that is left in a bundle's place."""
+        while bundle in self.replaced:
+            bundle = self.replaced[bundle]
+        return bundle
 
     def list_options(self, notion: str, most: int, deadline: Deadline) -> None:
         """List the bundles that no set of surely available courses blocks."""
-        bundles = self.chooser.bundles(self.may, most)
+        bundles = self.space.bundles(self.may, most)
         if bundles is None:
             return
         self.options = dict.fromkeys(bundles, ()) if notion == "none" else {}
         for bundle in () if notion == "none" else bundles:
             deadline.check()
-            if self.sure & ~bundle and any(blocking_moves(self.chooser, notion, bundle, self.sure, deadline)):
+            if self.sure & ~bundle and any(blocking_moves(self.space, notion, bundle, self.sure, deadline)):
                 continue
             blockers = set()
             if self.unrefused & ~self.sure & ~bundle:
-                moves = blocking_moves(self.chooser, notion, bundle, self.unrefused, deadline)
+                moves = blocking_moves(self.space, notion, bundle, self.unrefused, deadline)
                 blockers = {taken & ~self.sure for taken, _ in moves}
             self.options[bundle] = minimal(blockers)
 
@@ -61,6 +70,14 @@ class Agent:
         return asking
 
 
+class Applicant(NamedTuple):
+    domain: StudentDomain
+    bit: int
+    """The course's, on her list."""
+    tier: int
+    level: int
+
+
 @dataclass(eq=False)
 class Queue:
     """A course's applicants in order. Its levels before `undecided` are not shut, and those after it are."""
@@ -68,19 +85,18 @@ class Queue:
     course: Course
     tiers: Tiers
     undecided: range
-    entries: list[tuple[Agent, int, int, int]] = field(default_factory=list)
-    """Each applicant, with the course's bit on her list, her tier and her level."""
+    applicants: list[Applicant] = field(default_factory=list)
 
 
-class Market:
+class Domains:
     def __init__(self, problem: Problem, instance: CourseInstance, deadline: Deadline) -> None:
         self.problem, self.instance, self.deadline = problem, instance, deadline
-        self.agents: dict[str, Agent] = {}
+        self.students: dict[str, StudentDomain] = {}
         for student in instance.students:
             deadline.check()
-            chooser = Chooser(instance, student)
-            may = sum(1 << j for j in range(len(chooser.courses)) if chooser.fits(1 << j))
-            self.agents[student.id] = Agent(chooser, may, may, may)
+            space = BundleSpace(instance, student)
+            may = sum(1 << j for j in range(len(space.courses)) if space.fits(1 << j))
+            self.students[student.id] = StudentDomain(space, may, may, may)
 
     @cached_property
     def queues(self) -> dict[str, Queue]:
@@ -91,8 +107,7 @@ class Market:
             tiers = tiers_of((student, priority[student]) for student in self.instance.applicants[course.id])
             queue = queues[course.id] = Queue(course, tiers, range(len(tiers) + 1))
             for number, tier in enumerate(tiers, 1):
-                for agent in map(self.agents.__getitem__, tier):
-                    queue.entries.append(
-                        (agent, 1 << agent.chooser.position[course.id], number, level_of(number, tier))
-                    )
+                for domain in map(self.students.__getitem__, tier):
+                    bit = 1 << domain.space.position[course.id]
+                    queue.applicants.append(Applicant(domain, bit, number, level_of(number, tier)))
         return queues

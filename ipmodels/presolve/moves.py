@@ -4,18 +4,18 @@ from collections.abc import Iterable, Iterator
 from itertools import chain
 
 from combinatorial.runtime.deadline import NEVER, Deadline
-from ipmodels.presolve.bundles import Chooser, bits
+from ipmodels.presolve.bundles import BundleSpace, bits
 
 COALITIONS = ("coalition", "first-coalition")
 FEW_DROPS = 128
 
 
 def blocking_moves(
-    chooser: Chooser, notion: str, held: int, available: int, deadline: Deadline = NEVER
+    space: BundleSpace, notion: str, held: int, available: int, deadline: Deadline = NEVER
 ) -> Iterator[tuple[int, int]]:
     """Yield moves out of a feasible bundle. Every minimal set of courses that blocks it is taken by one."""
-    step, guards, shift = chooser.step, chooser.guards, chooser.credit_shift
-    state = chooser.headroom + chooser.load(held)
+    step, guards, shift = space.step, space.guards, space.credit_shift
+    state = space.headroom + space.load(held)
     unresolved = available & ~held
     crowded = []
     for j in bits(unresolved):
@@ -28,20 +28,20 @@ def blocking_moves(
     # A lead fits in place of worse courses, but only at a loss of credits.
     leads: dict[int, list[int]] = {}
     for j in crowded:
-        droppable, added = held & chooser.worse[j], state + step[j]
-        if not droppable or (added - chooser.load(droppable)) & guards:
+        droppable, added = held & space.worse[j], state + step[j]
+        if not droppable or (added - space.load(droppable)) & guards:
             continue
         if notion == "pair":
             yield 1 << j, droppable
             continue
         drops = (
-            [step[d] for d in bits(droppable)] if notion == "swap" else _drops(chooser, droppable, notion, j, deadline)
+            [step[d] for d in bits(droppable)] if notion == "swap" else _drops(space, droppable, notion, j, deadline)
         )
         enough = [drop for drop in drops if not (added - drop) & guards]
-        allowed = [drop for drop in enough if notion == "swap" or drop >> shift <= chooser.units[j]]
+        allowed = [drop for drop in enough if notion == "swap" or drop >> shift <= space.units[j]]
         if allowed:
             unresolved ^= 1 << j
-            yield 1 << j, min(allowed) & chooser.everything
+            yield 1 << j, min(allowed) & space.everything
         elif notion in COALITIONS:
             leads[j] = enough
 
@@ -50,23 +50,23 @@ def blocking_moves(
         partners = [k for k in leads if k < j] if notion == "coalition" else [k for k in bits(unresolved) if k > j]
         seen = set()
         for drop in _polling(drops, deadline) if partners else ():
-            for taken in _top_ups(chooser, state - drop + step[j], partners, state >> shift, deadline):
+            for taken in _top_ups(space, state - drop + step[j], partners, state >> shift, deadline):
                 if (taken := taken & ~held) not in seen:
                     seen.add(taken)
-                    yield taken, drop & chooser.everything
+                    yield taken, drop & space.everything
 
 
-def _drops(chooser: Chooser, droppable: int, notion: str, lead: int, deadline: Deadline) -> Iterable[int]:
+def _drops(space: BundleSpace, droppable: int, notion: str, lead: int, deadline: Deadline) -> Iterable[int]:
     """The loads of the subsets that she might drop: under `pair-size`, none heavier than the lead."""
-    too_heavy = (chooser.units[lead] + 1) << chooser.credit_shift
+    too_heavy = (space.units[lead] + 1) << space.credit_shift
     loads = [0]
     for d in bits(droppable):
-        step = chooser.step[d]
+        step = space.step[d]
         if len(loads) > FEW_DROPS:
             # Subsets that weigh the same in every row serve alike, so the first stands for them all.
             firsts: dict[int, int] = {}
             for load in _polling(loads, deadline):
-                firsts.setdefault(load >> len(chooser.courses), load)
+                firsts.setdefault(load >> len(space.courses), load)
             loads = list(firsts.values())
         loads += [load + step for load in _polling(loads, deadline) if notion != "pair-size" or load + step < too_heavy]
     return _polling(loads, deadline)
@@ -82,18 +82,18 @@ def _polling(loads: list[int], deadline: Deadline) -> Iterable[int]:
     return loads if len(loads) <= FEW_DROPS else chain.from_iterable(map(run, range(0, len(loads), FEW_DROPS)))
 
 
-def _top_ups(chooser: Chooser, state: int, partners: list[int], units: int, deadline: Deadline) -> Iterator[int]:
+def _top_ups(space: BundleSpace, state: int, partners: list[int], units: int, deadline: Deadline) -> Iterator[int]:
     """The bundles that add partners, in order, until they have at least `units`."""
-    step, guards, shift = chooser.step, chooser.guards, chooser.credit_shift
+    step, guards, shift = space.step, space.guards, space.credit_shift
     stack = [(state, partners)]
     while stack:
         state, rest = stack.pop()
         if state >> shift >= units:
-            yield state & chooser.everything
+            yield state & space.everything
             continue
         deadline.check()
         rest = [k for k in rest if not (state + step[k]) & guards]
-        if (state >> shift) + sum(chooser.units[k] for k in rest) >= units:
+        if (state >> shift) + sum(space.units[k] for k in rest) >= units:
             stack += [(state + step[k], rest[i + 1 :]) for i, k in enumerate(rest)]
 
 
@@ -110,31 +110,31 @@ def minimal(masks: set[int]) -> tuple[int, ...]:
 
 
 def possible_moves(
-    chooser: Chooser, notion: str, holdable: int, available: int, single: bool
+    space: BundleSpace, notion: str, holdable: int, available: int, single: bool
 ) -> Iterator[tuple[int, int]]:
     """Every move that `swap` or a credit-keeping notion allows, whatever she holds; or those of a single course."""
     for j in bits(available):
-        if not chooser.fits(1 << j):
+        if not space.fits(1 << j):
             continue
-        droppable = holdable & chooser.worse[j]
+        droppable = holdable & space.worse[j]
         if notion == "swap":
             yield from ((1 << j, dropped) for dropped in (0, *(1 << d for d in bits(droppable))))
             continue
         partners = 0
         if notion in COALITIONS and not single:
             partners = available & ((1 << j) - 1 if notion == "coalition" else -2 << j)
-        for taken in _subsets(chooser, partners, 1 << j, None):
-            units = chooser.load(taken) >> chooser.credit_shift
-            yield from ((taken, dropped) for dropped in _subsets(chooser, droppable & ~taken, 0, units))
+        for taken in _subsets(space, partners, 1 << j, None):
+            units = space.load(taken) >> space.credit_shift
+            yield from ((taken, dropped) for dropped in _subsets(space, droppable & ~taken, 0, units))
 
 
-def _subsets(chooser: Chooser, among: int, base: int, most_units: int | None) -> Iterator[int]:
+def _subsets(space: BundleSpace, among: int, base: int, most_units: int | None) -> Iterator[int]:
     """The feasible bundles of `base` and some courses `among`, lazily."""
-    stack = [(chooser.headroom + chooser.load(base), among)]
+    stack = [(space.headroom + space.load(base), among)]
     while stack:
         state, rest = stack.pop()
-        yield state & chooser.everything
+        yield state & space.everything
         for k in bits(rest):
-            larger = state + chooser.step[k]
-            if not larger & chooser.guards and (most_units is None or larger >> chooser.credit_shift <= most_units):
+            larger = state + space.step[k]
+            if not larger & space.guards and (most_units is None or larger >> space.credit_shift <= most_units):
                 stack.append((larger, rest >> (k + 1) << (k + 1)))

@@ -7,10 +7,8 @@ from dataclasses import dataclass
 from combinatorial.checks import metrics
 from combinatorial.courses.instance import CourseInstance
 from combinatorial.errors import InputError, choose
-from combinatorial.matching import Matching, by_student
+from combinatorial.matching import Matching
 from combinatorial.parts.quantities import Credits, exact
-from ipmodels.formulation import Formulation
-from ipmodels.model import ZERO, Linear, total, weighted
 from ipmodels.problems.problem import Problem
 
 Value = Credits | list[int]
@@ -24,19 +22,16 @@ class Stage:
     by_rank: Sequence[int] | None = None
     """The worth of a pair at rank 1, 2, ..."""
     by_item: dict[str, int] | None = None
-    build: Callable[[Formulation], Linear] | None = None
+    expression: str | None = None
+    """For what is not a sum over the pairs: a name in `ipmodels.models.objectives`."""
+
+    @property
+    def is_additive(self) -> bool:
+        return self.expression is None
 
     def worth(self, item: str, rank: int) -> int:
-        """What one pair adds, for a stage that has no `build`."""
+        """What one pair adds to an additive stage."""
         return self.by_rank[rank - 1] if self.by_rank is not None else (self.by_item or {})[item]
-
-    def express(self, form: Formulation) -> Linear:
-        if self.build is not None:
-            return self.build(form)
-        rank = form.problem.rank
-        return weighted(
-            (self.worth(item, rank[s][item]), held) for s, row in form.holds.items() for item, held in row.items()
-        )
 
 
 @dataclass(frozen=True)
@@ -110,15 +105,9 @@ def _credits(sign: int) -> Objective:
 
 
 def _students(problem: Problem) -> list[Stage]:
-    def build(form: Formulation) -> Linear:
-        placed = {student: form.model.binary(("placed", student)) for student in form.holds}
-        for student, flag in placed.items():
-            form.model.at_most(flag, form.of_student(student), ("has_a_place", student))
-        return total(placed.values())
-
     ceiling = len(problem.instance.students)
     courses = isinstance(problem.instance, CourseInstance)
-    return [Stage(ceiling, build=build)] if courses else _ranked(problem, lambda _: 1, ceiling)
+    return [Stage(ceiling, expression="students")] if courses else _ranked(problem, lambda _: 1, ceiling)
 
 
 def _cost(power: int) -> Objective:
@@ -128,7 +117,7 @@ def _cost(power: int) -> Objective:
     )
 
 
-def _targets(problem: Problem) -> dict[str, int]:
+def lecturer_targets(problem: Problem) -> dict[str, int]:
     lecturers = getattr(problem.instance, "lecturers", ())
     targets = {lecturer.id: lecturer.target for lecturer in lecturers if lecturer.target is not None}
     if not targets:
@@ -138,23 +127,12 @@ def _targets(problem: Problem) -> dict[str, int]:
 
 def _imbalance(worst_only: bool) -> Objective:
     def stages(problem: Problem) -> list[Stage]:
-        targets = _targets(problem)
-
-        def build(form: Formulation) -> Linear:
-            model, most = form.model, max(len(problem.instance.students), *targets.values())
-            distances: list[Linear] = []
-            for lecturer, target in targets.items():
-                if not (worst_only and distances):
-                    distances.append(model.integer(0, most, ("imbalance", lecturer)))
-                model.at_most(form.of_lecturer(lecturer) - target, distances[-1], ("over_target", lecturer))
-                model.at_most(target - form.of_lecturer(lecturer), distances[-1], ("under_target", lecturer))
-            return -total(distances)
-
-        return [Stage(0, build=build)]
+        lecturer_targets(problem)
+        return [Stage(0, expression="max-imbalance" if worst_only else "balance")]
 
     def measure(problem: Problem, matching: Matching) -> int:
         loads = Counter(getattr(problem.instance.item[item], "lecturer", None) for _, item in matching)
-        distances = [abs(loads[lecturer] - target) for lecturer, target in _targets(problem).items()]
+        distances = [abs(loads[lecturer] - target) for lecturer, target in lecturer_targets(problem).items()]
         return max(distances) if worst_only else sum(distances)
 
     return _least(stages, measure)
@@ -163,23 +141,13 @@ def _imbalance(worst_only: bool) -> Objective:
 def _moves(problem: Problem) -> list[Stage]:
     if problem.previous is None:
         raise InputError("the objective moves needs an earlier allocation. Give one with --previous.")
-
-    def build(form: Formulation) -> Linear:
-        moved = []
-        for student, items in by_student(problem.previous or ()).items():
-            kept = [form.holds[student].get(item, ZERO) for item in items]
-            moved.append(1 - kept[0] if len(kept) == 1 else form.model.binary(("moved", student)))
-            for held in kept:
-                form.model.at_least(moved[-1] + held, 1, ("stays", student))
-        return -total(moved)
-
-    return [Stage(0, build=build)]
+    return [Stage(0, expression="moves")]
 
 
 def _blocking(problem: Problem) -> list[Stage]:
     if problem.stability == "none":
         raise InputError("the objective blocking needs a stability notion to count by. Name one with --stability.")
-    return [Stage(0, build=lambda form: -total(form.excused.values()))]
+    return [Stage(0, expression="blocking")]
 
 
 OBJECTIVES = {
@@ -225,7 +193,7 @@ class Goal:
     @property
     def is_additive(self) -> bool:
         """Whether every stage is a sum over the pairs."""
-        return all(stage.build is None for stage in self.stages)
+        return all(stage.is_additive for stage in self.stages)
 
     def score(self, matching: Matching) -> list[int]:
         return [score for name in self.spans for score in OBJECTIVES[name].score(self.problem, matching)] or [0]

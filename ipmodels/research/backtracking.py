@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from combinatorial.courses.instance import CourseInstance
 from combinatorial.runtime.deadline import NEVER
-from ipmodels.presolve.bundles import Chooser, bits
+from ipmodels.presolve.bundles import BundleSpace, bits
 from ipmodels.presolve.moves import blocking_moves
 
 
@@ -28,14 +28,14 @@ def _rivals(instance: CourseInstance, student: str, course: str) -> _Rivals:
 
 def notions_without(instance: CourseInstance, chain: list[str]) -> int:
     """How many notions have no stable matching, in a chain where each implies the next."""
-    choosers = [Chooser(instance, student) for student in instance.students]
-    rivals = [[_rivals(instance, own.id, course) for course in own.courses] for own in choosers]
-    options = [own.bundles((1 << len(own.courses)) - 1, 1 << len(own.courses)) or [] for own in choosers]
+    spaces = [BundleSpace(instance, student) for student in instance.students]
+    rivals = [[_rivals(instance, own.id, course) for course in own.courses] for own in spaces]
+    options = [own.bundles((1 << len(own.courses)) - 1, 1 << len(own.courses)) or [] for own in spaces]
     holders, held, without = dict.fromkeys(instance.item, 0), list[int](), len(chain)
 
     @functools.cache
     def is_blocked(student: int, notion: str, bundle: int, available: int) -> bool:
-        return any(blocking_moves(choosers[student], notion, bundle, available, NEVER))
+        return any(blocking_moves(spaces[student], notion, bundle, available, NEVER))
 
     def is_content(notion: str) -> bool:
         """Those who are not yet placed are taken to hold all that they list."""
@@ -50,7 +50,7 @@ def notions_without(instance: CourseInstance, chain: list[str]) -> int:
 
     def place(student: int) -> None:
         nonlocal without
-        if student == len(choosers):
+        if student == len(spaces):
             if all(holders[course.id].bit_count() >= course.lower_quota for course in instance.courses):
                 while without and is_content(chain[without - 1]):
                     without -= 1

@@ -9,6 +9,7 @@ from combinatorial.projects.instance import ProjectInstance
 from combinatorial.runtime.deadline import Deadline, OutOfTime
 from ipmodels.engine.optimise import optimise
 from ipmodels.engine.queries import ask
+from ipmodels.models.objectives import express
 from ipmodels.models.spa_p_textbook import TextbookSpaP
 from ipmodels.problems.objectives import Goal
 from ipmodels.problems.problem import Problem
@@ -22,7 +23,7 @@ def largest_without_blocking_pairs(instance: ProjectInstance, settings: Settings
     """The published model less its coalition constraints. The size is an upper bound on that of a stable matching."""
     goal = Goal.of(Problem(instance=instance, stability="spa-p", objectives=("size",)))
     form = TextbookSpaP(goal.problem, instance, deadline, coalitions=False)
-    answer = ask(form, settings, deadline, goal.stages[0].express(form))
+    answer = ask(form, settings, deadline, express(goal.stages[0], form))
     matching = answer.matching
     if matching is None:
         status, size = Status.INFEASIBLE if answer.settled else Status.UNKNOWN, ObjectiveValue("size", None, None)

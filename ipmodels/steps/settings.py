@@ -5,11 +5,21 @@ import numbers
 import os
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from combinatorial.errors import InputError, choose
 from ipmodels.result import ObjectiveValue
 
 Progress = Callable[[ObjectiveValue], None]
+
+
+class Gain(NamedTuple):
+    """A step has improved an objective's value, or its bound."""
+
+    seconds: float
+    step: str
+    objective: ObjectiveValue
+
 
 LARGEST_SEED = 2**31 - 2
 MOST_THREADS = 256
@@ -30,6 +40,7 @@ class Settings:
     threads: int | None = None
     seed: int = 0
     progress: Progress | None = None
+    log: Callable[[Gain], None] | None = None
 
     def __post_init__(self) -> None:
         choose("formulation", self.formulation, dict.fromkeys(("auto", "textbook")))

@@ -9,6 +9,7 @@ from combinatorial.errors import InputError, InputWarning
 from ipmodels.formats import model_file
 from ipmodels.formats.output import PathLike, check_target
 from ipmodels.formulation import Formulation
+from ipmodels.models.objectives import express
 from ipmodels.problems.objectives import Goal
 from ipmodels.verbs.formulate import formulate
 from ipmodels.verbs.load import Loadable, load
@@ -36,7 +37,7 @@ def export(instance: Loadable | Formulation, out: PathLike, **options: Unpack[Pr
         message = f"a model file holds one objective, so {path} has only the first step of {name}"
         warnings.warn(message, InputWarning, stacklevel=2)
     form.complete()
-    aim = goal.stages[0].express(form)
+    aim = express(goal.stages[0], form)
     unit = goal.report([1] * len(goal.stages))[name]
     scale = (unit[0] if unit else 1) if isinstance(unit, list) else unit
     words = f"the first step of {name}" if isinstance(unit, list) else name

@@ -28,4 +28,4 @@ def formulate(instance: Loadable, **options: Unpack[ProblemOptions]) -> Formulat
     1
     """
     goal = pose(load(instance), **options)
-    return build(goal, NEVER, Settings(formulation=options["formulation"]).textbook, private=False)
+    return build(goal, NEVER, Settings(formulation=options["formulation"]).textbook)

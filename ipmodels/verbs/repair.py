@@ -11,7 +11,7 @@ from combinatorial.errors import VerificationError
 from combinatorial.instance import Instance
 from combinatorial.matching import Matching, Pair
 from combinatorial.runtime.deadline import NEVER, Deadline, OutOfTime
-from ipmodels.engine.incumbent import Record
+from ipmodels.engine.incumbent import Incumbent
 from ipmodels.engine.interrupt import interruptible
 from ipmodels.engine.optimise import optimise
 from ipmodels.engine.queries import ask
@@ -106,7 +106,7 @@ def _least_change(problem: Problem, settings: Settings, deadline: Deadline) -> R
     """For a problem that has no solution as it stands."""
     instance = problem.instance
     # The course presolve reasons from capacities, and the published SPA-P model multiplies by them.
-    form = build(Goal.of(replace(problem, flexible=True)), deadline, instance.kind == "courses", private=False)
+    form = build(Goal.of(replace(problem, flexible=True)), deadline, instance.kind == "courses")
     owners = {"item": instance.item, "lecturer": getattr(instance, "lecturer", {})}
     old = {(role, name): owners[role][name].capacity for role, name in form.capacities}
     distances = []
@@ -131,7 +131,7 @@ def _least_change(problem: Problem, settings: Settings, deadline: Deadline) -> R
         if new[role, name] != was
     )
     change = sum(abs(each.new - each.old) for each in changes)
-    objection = Record(Goal.of(replace(problem, instance=repaired)), NEVER).objection(answer.matching)
+    objection = Incumbent(Goal.of(replace(problem, instance=repaired)), NEVER).objection(answer.matching)
     if objection or bound is None or change < bound:
         raise VerificationError(f"the repair failed its check ({objection or 'it is below a proved bound'})")
     return Repair(

@@ -146,7 +146,8 @@ def failure(error: BaseException) -> Row:
 def _prepare(case: Case) -> int:
     """What should not be timed."""
     for module in (
-        "ipmodels.engine.solving",
+        "ipmodels.engine.scheduler",
+        "ipmodels.backends.relaxation",
         "ipmodels.backends.highs",
         "ipmodels.backends.cpsat",
         "combinatorial.algorithms.network",

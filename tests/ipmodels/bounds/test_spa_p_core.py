@@ -2,7 +2,7 @@ from combinatorial.exhaustive import stable_matchings
 from combinatorial.runtime.deadline import NEVER
 from ipmodels import generate, solve
 from ipmodels.bounds.spa_p_core import solve_by_core
-from ipmodels.engine.incumbent import Record
+from ipmodels.engine.incumbent import Incumbent
 from ipmodels.models.spa_p_core import ideal_loads
 from ipmodels.steps.settings import Settings
 from ipmodels.verbs.pose import pose
@@ -15,12 +15,12 @@ def test_the_cores_bounds_hold_and_its_matching_meets_the_last(monkeypatch):
     for seed in range(300):
         instance = random_projects(seed, students=5, projects=5, lecturers=3, quotas=False)
         stable = list(map(set, stable_matchings(instance, "spa-p")))
-        record = Record(pose(instance, stability="spa-p", objective="size"), NEVER)
-        record.bounds[0] = record.exact_bounds[0] = 99
-        solve_by_core(instance, record, Settings(), NEVER)
-        assert record.exact_bounds[0] >= max(map(len, stable))
-        lowered += record.bounds[0] < sum(ideal_loads(instance).values())
-        solved += record.proved(0) and set(record.matching) in stable
+        incumbent = Incumbent(pose(instance, stability="spa-p", objective="size"), NEVER)
+        incumbent.bounds[0] = incumbent.exact_bounds[0] = 99
+        solve_by_core(instance, incumbent, Settings(), NEVER)
+        assert incumbent.exact_bounds[0] >= max(map(len, stable))
+        lowered += incumbent.bounds[0] < sum(ideal_loads(instance).values())
+        solved += incumbent.proved(0) and set(incumbent.matching) in stable
     assert lowered > 50 and solved > 280
 
 

@@ -51,7 +51,7 @@ def test_the_optimum_is_that_of_exhaustive_search(notion, solver, formulation):
 def test_the_model_for_long_lists_is_exact(notion, moves_at_first, formulation, monkeypatch):
     monkeypatch.setattr("ipmodels.models.long_lists.MOVES_AT_FIRST", moves_at_first)
     for seed in range(90):
-        monkeypatch.setattr("ipmodels.models.courses.MOST_BUNDLES", [0, 0, 5][seed % 3])
+        monkeypatch.setattr("ipmodels.presolve.courses.MOST_BUNDLES", [0, 0, 5][seed % 3])
         instance = random_courses(seed + 1000, students=3, courses=5)
         assert_agrees(instance, notion, objectives_for(instance, seed), seed % 4 == 0, formulation=formulation)
 

@@ -28,7 +28,7 @@ from ipmodels import (
 from ipmodels.backends import confirmation, registry
 from ipmodels.backends.attempt import Attempt
 from ipmodels.backends.relaxation import dual_bound
-from ipmodels.engine.incumbent import Record
+from ipmodels.engine.incumbent import Incumbent
 from ipmodels.verbs.pose import pose
 from tests.support.command import command
 from tests.support.oracle import assert_agrees
@@ -71,7 +71,7 @@ def liar(request, monkeypatch):
 def test_a_solve_is_right_whatever_its_solver_says(notion, liar, monkeypatch):
     corrected = 0
     for seed in range(24):
-        monkeypatch.setattr("ipmodels.models.courses.MOST_BUNDLES", [0, 4096][seed % 2])
+        monkeypatch.setattr("ipmodels.presolve.courses.MOST_BUNDLES", [0, 4096][seed % 2])
         objectives = [["size"], ["min-size", "greedy"], ["size", "cost"]][seed % 3]
         result = assert_agrees(sample_for(notion, seed, ties=0.5), notion, objectives, solver="highs", threads=1)
         assert result.proof is Proof.EXACT
@@ -80,7 +80,7 @@ def test_a_solve_is_right_whatever_its_solver_says(notion, liar, monkeypatch):
 
 
 def test_the_race_is_right_whatever_highs_says(liar, monkeypatch):
-    monkeypatch.setattr("ipmodels.engine.strategy.SMALL", 0)
+    monkeypatch.setattr("ipmodels.backends.registry.SMALL", 0)
     for seed in range(12):
         assert_agrees(random_courses(seed, ties=0.5), "swap", ["credits", "cost"], threads=2)
 
@@ -138,17 +138,17 @@ def test_a_solve_that_stops_with_time_left_says_why(monkeypatch):
 def test_a_matching_overturns_a_floating_point_bound_and_what_followed_but_not_an_exact_one():
     instance = CourseInstance([Student("s", 2, ["a", "b"])], [Course("a", 1), Course("b", 1)])
     goal, both = pose(instance, stability="none", objective="size,cost"), (("s", "a"), ("s", "b"))
-    record = Record(goal, NEVER)
-    record.offer(both[:1])
-    record.limit(0, 1, Proof.FLOATING_POINT)
-    record.limit(1, -1, Proof.EXACT)
-    assert (record.status, record.proof) == (Status.OPTIMAL, Proof.FLOATING_POINT)
-    record.offer(both)
-    assert (record.status, record.bounds) == (Status.FEASIBLE, [2, 0])
-    record = Record(goal, NEVER)
-    record.limit(0, 1, Proof.EXACT)
+    incumbent = Incumbent(goal, NEVER)
+    incumbent.offer(both[:1])
+    incumbent.limit(0, 1, Proof.FLOATING_POINT)
+    incumbent.limit(1, -1, Proof.EXACT)
+    assert (incumbent.status, incumbent.proof) == (Status.OPTIMAL, Proof.FLOATING_POINT)
+    incumbent.offer(both)
+    assert (incumbent.status, incumbent.bounds) == (Status.FEASIBLE, [2, 0])
+    incumbent = Incumbent(goal, NEVER)
+    incumbent.limit(0, 1, Proof.EXACT)
     with pytest.raises(VerificationError):
-        record.offer(both)
+        incumbent.offer(both)
 
 
 def test_only_a_verdict_has_a_proof():

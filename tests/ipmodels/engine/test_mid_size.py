@@ -4,7 +4,7 @@ import pytest
 
 from combinatorial.runtime.deadline import NEVER, Deadline
 from ipmodels import Status, check, generate, run, solve
-from ipmodels.engine.incumbent import Record
+from ipmodels.engine.incumbent import Incumbent
 from ipmodels.engine.solving import StageSolver
 from ipmodels.heuristics.neighbourhoods import NeighbourhoodSearch
 from ipmodels.models.building import build
@@ -65,13 +65,13 @@ def test_a_time_limited_solve_is_at_least_as_good_as_the_heuristics_and_its_boun
 
 @pytest.mark.parametrize("most_bundles", [4096, 0])
 def test_neighbourhood_search_improves_a_poor_start_with_checked_matchings(most_bundles, monkeypatch):
-    monkeypatch.setattr("ipmodels.models.courses.MOST_BUNDLES", most_bundles)
+    monkeypatch.setattr("ipmodels.presolve.courses.MOST_BUNDLES", most_bundles)
     instance = generate("university", 60, seed=1, master=True, max_list=6)
     goal, start, deadline = pose(instance, stability="coalition"), run("serial-dictatorship", instance), Deadline(30)
-    record = Record(goal, NEVER, lambda objective: objective.value > start.credits and deadline.cancel())
-    record.offer(start.matching)
-    stages = StageSolver(build(goal, NEVER, False, True), record, Settings(), NEVER, True)
+    incumbent = Incumbent(goal, NEVER, lambda objective: objective.value > start.credits and deadline.cancel())
+    incumbent.offer(start.matching)
+    stages = StageSolver(build(goal, NEVER, False, True), incumbent, Settings(), NEVER, True)
     stages.aims.append(goal.stages[0].express(stages.form))
-    NeighbourhoodSearch(stages.form, record, 0, stages._encode).run(stages._program, 0, deadline)
-    assert record.objectives[0].value > start.credits
-    assert check(instance, record.matching, stability="coalition")
+    NeighbourhoodSearch(stages.form, incumbent, 0, stages._encode).run(stages._program, 0, deadline)
+    assert incumbent.objectives[0].value > start.credits
+    assert check(instance, incumbent.matching, stability="coalition")

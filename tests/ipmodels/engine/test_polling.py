@@ -16,7 +16,7 @@ from combinatorial.runtime.deadline import Deadline, OutOfTime
 from ipmodels import Course, CourseInstance, Limit, Student, load
 from ipmodels.heuristics.starts import starts, starts_without_stability
 from ipmodels.models.building import build
-from ipmodels.presolve.bundles import Chooser
+from ipmodels.presolve.bundles import BundleSpace
 from ipmodels.presolve.moves import blocking_moves
 from ipmodels.verbs.pose import pose
 from tests.support.samples import ranking
@@ -67,7 +67,7 @@ def overlapping_limits(students, courses, limits, most_credits):
 @pytest.mark.parametrize(("courses", "limits"), [(40, 30), (10, 1)])
 def test_building_a_model_of_courses_polls_within_one_student(courses, limits, notion, textbook):
     goal = pose(overlapping_limits(2, courses, limits, 80), stability=notion)
-    watch = timed(lambda deadline: build(goal, deadline, textbook, private=False))
+    watch = timed(lambda deadline: build(goal, deadline, textbook))
     assert watch.longest < 40_000 < watch.lines / 2
 
 
@@ -113,17 +113,17 @@ def full_timetable(credits):
     """She holds all but her first choice, and could make room for it in any of 2**24 ways."""
     courses = [Course("c0", 1, sum(credits) // 2), *(Course(f"c{i}", 1, n) for i, n in enumerate(credits, 1))]
     instance = CourseInstance([Student("s", sum(credits), [[course.id] for course in courses])], courses)
-    chooser = Chooser(instance, instance.students[0])
-    return instance, chooser, chooser.everything - 1
+    space = BundleSpace(instance, instance.students[0])
+    return instance, space, space.everything - 1
 
 
 @pytest.mark.parametrize("notion", ["pair-size", "coalition", "first-coalition"])
 def test_the_search_for_courses_to_drop_polls(notion):
     rng = random.Random(0)
-    instance, chooser, held = full_timetable([rng.randrange(10**6, 10**7) for _ in range(24)])
-    matching = tuple(("s", course) for course in chooser.names(held))
+    instance, space, held = full_timetable([rng.randrange(10**6, 10**7) for _ in range(24)])
+    matching = tuple(("s", course) for course in space.names(held))
     for work in (
-        lambda deadline: list(blocking_moves(chooser, notion, held, 1, deadline)),
+        lambda deadline: list(blocking_moves(space, notion, held, 1, deadline)),
         lambda deadline: first_violation(instance, matching, notion, deadline=deadline),
     ):
         watch = timed(work, 200_000)
@@ -132,7 +132,7 @@ def test_the_search_for_courses_to_drop_polls(notion):
 
 @pytest.mark.parametrize("notion", ["pair-size", "coalition", "first-coalition"])
 def test_sets_of_courses_that_weigh_the_same_are_tried_once(notion):
-    _, chooser, held = full_timetable([1] * 24)
+    _, space, held = full_timetable([1] * 24)
     moves = []
-    assert not timed(lambda deadline: moves.extend(blocking_moves(chooser, notion, held, 1, deadline)), 50_000).expired
+    assert not timed(lambda deadline: moves.extend(blocking_moves(space, notion, held, 1, deadline)), 50_000).expired
     assert [(taken, dropped.bit_count()) for taken, dropped in moves] == [(1, 12)]

@@ -39,8 +39,8 @@ def test_the_optimum_lies_between_the_rounding_and_its_bound():
 
 @pytest.mark.parametrize("most_bundles", [4096, 0])
 def test_a_solve_that_rounds_first_is_exact(most_bundles, monkeypatch):
-    monkeypatch.setattr("ipmodels.engine.strategy.SMALL", 0)
-    monkeypatch.setattr("ipmodels.models.courses.MOST_BUNDLES", most_bundles)
+    monkeypatch.setattr("ipmodels.backends.registry.SMALL", 0)
+    monkeypatch.setattr("ipmodels.presolve.courses.MOST_BUNDLES", most_bundles)
     solvers = set()
     for seed in range(80):
         objectives = [["credits"], ["size", "cost"], ["greedy"], ["min-credits", "generous"]][seed % 4]

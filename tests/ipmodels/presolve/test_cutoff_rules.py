@@ -9,7 +9,7 @@ from combinatorial.runtime.deadline import NEVER
 from ipmodels.engine.optimise import _bound_without_stability
 from ipmodels.models.building import build
 from ipmodels.presolve.cutoff_rules import presolve
-from ipmodels.presolve.domains import Market
+from ipmodels.presolve.domains import Domains
 from ipmodels.presolve.dominance import Dominance
 from ipmodels.problems.problem import Infeasible
 from ipmodels.verbs.pose import pose
@@ -24,8 +24,8 @@ def first_shut_level(queue, holders):
 
 def rules_that_fired(queue):
     start, stop, capacity = queue.undecided.start, queue.undecided.stop, queue.course.capacity
-    may = sum(bool(agent.may & bit) for agent, bit, tier, _ in queue.entries if tier < start)
-    eager = sum(bool(agent.eager & agent.may & bit) for agent, bit, tier, _ in queue.entries if tier <= stop)
+    may = sum(bool(domain.may & bit) for domain, bit, tier, _ in queue.entries if tier < start)
+    eager = sum(bool(domain.eager & domain.may & bit) for domain, bit, tier, _ in queue.entries if tier <= stop)
     if start > 0:
         yield "too few may hold it" if may < capacity else "someone below must hold it"
     if stop <= len(queue.tiers):
@@ -38,22 +38,23 @@ def test_every_rule_fires_and_keeps_every_stable_matching():
         notion, instance = COURSE_NOTIONS[seed % 5], random_courses(seed, students=4, courses=3, ties=0.3 * (seed % 2))
         force = [(s, c) for s, listed in instance.rank.items() for c in listed][-1:] if seed % 3 else []
         stable = [matching for matching in stable_matchings(instance, notion) if set(force) <= set(matching)]
-        market = Market(pose(instance, stability=notion, force=force).problem, instance, NEVER)
+        domains = Domains(pose(instance, stability=notion, force=force).problem, instance, NEVER)
         try:
-            presolve(market, 4096)
+            presolve(domains, 4096)
         except Infeasible:
             assert not stable
             fired["infeasible"] += 1
             continue
         for matching in stable:
             held, holders = by_student(matching), by_item(matching)
-            assert all(agent.chooser.mask(held[s]) in agent.options for s, agent in market.agents.items())
-            for name, queue in market.queues.items():
+            assert all(domain.space.mask(held[s]) in domain.options for s, domain in domains.students.items())
+            for name, queue in domains.queues.items():
                 assert queue.undecided.start <= first_shut_level(queue, holders[name]) <= queue.undecided.stop
         if stable:
-            fired.update(rule for queue in market.queues.values() for rule in rules_that_fired(queue))
+            fired.update(rule for queue in domains.queues.values() for rule in rules_that_fired(queue))
             fired["bundle struck"] += any(
-                len(agent.options) < len(agent.chooser.bundles(agent.fitting, 99)) for agent in market.agents.values()
+                len(domain.options) < len(domain.space.bundles(domain.fitting, 99))
+                for domain in domains.students.values()
             )
     assert len(+fired) == 6, fired
 
@@ -68,21 +69,21 @@ def test_a_bundles_stand_in_keeps_every_matching_stable_and_as_good(notion):
             set(map(frozenset, stable_matchings(instance, notion))),
         )
         if stable:
-            market = Market(goal.problem, instance, NEVER)
-            presolve(market, 4096)
-            dominance = Dominance(market, goal)
+            domains = Domains(goal.problem, instance, NEVER)
+            presolve(domains, 4096)
+            dominance = Dominance(domains, goal)
             dominance.reduce()
         for matching in stable:
             held = by_student(matching)
-            bundles = {s: dominance.stand_in(a, a.chooser.mask(held[s])) for s, a in market.agents.items()}
-            other = frozenset((s, c) for s, bundle in bundles.items() for c in market.agents[s].chooser.names(bundle))
+            bundles = {s: dominance.stand_in(a, a.space.mask(held[s])) for s, a in domains.students.items()}
+            other = frozenset((s, c) for s, bundle in bundles.items() for c in domains.students[s].space.names(bundle))
             assert other in stable and goal.score(other) >= goal.score(matching)
             replaced += other != matching
     assert replaced > 20
 
 
 def test_struck_pairs_tighten_the_bound_without_stability_and_leave_it_true(monkeypatch):
-    monkeypatch.setattr("ipmodels.models.courses.MOST_BUNDLES", 6)
+    monkeypatch.setattr("ipmodels.presolve.courses.MOST_BUNDLES", 6)
     tighter = 0
     for seed in range(200):
         notion, instance = COURSE_NOTIONS[seed % 5], random_courses(seed, students=3, courses=4)

@@ -64,7 +64,7 @@ def test_a_rerun_after_a_withdrawal_and_a_late_arrival(tmp_path):
 def test_the_fewest_blocking_students_are_those_of_exhaustive_search(notion, formulation, monkeypatch):
     cases = [] if notion in PROJECT_NOTIONS else [named("no-pair-stable"), named("overlapping-limits")]
     for seed, instance in enumerate([*cases, *(sample_for(notion, seed) for seed in range(60))]):
-        monkeypatch.setattr("ipmodels.models.courses.MOST_BUNDLES", 0 if seed % 3 == 1 else 4096)
+        monkeypatch.setattr("ipmodels.presolve.courses.MOST_BUNDLES", 0 if seed % 3 == 1 else 4096)
         closures, names = seed % 5 == 4, ["blocking", "size"][:: -1 if seed % 2 else 1]
 
         def measure(instance, matching, name, dense, closures=closures):

@@ -4,7 +4,7 @@ import pytest
 
 from combinatorial.exhaustive import blocking_students, feasible_matchings, stable_matchings
 from ipmodels import enumerate_matchings, generate
-from ipmodels.models import courses as builder
+from ipmodels.presolve import courses as builder
 from tests.support.command import command, refusal
 from tests.support.oracle import best_values, value_of
 from tests.support.samples import BACKENDS, named, path_of, sample_for

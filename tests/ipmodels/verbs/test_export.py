@@ -84,7 +84,7 @@ def test_an_exported_model_has_the_true_optimum_on_its_own(notion, solver, path)
 
 @pytest.mark.parametrize("notion", ["pair", "coalition", "first-coalition"])
 def test_a_model_without_bundles_is_exported_with_all_its_rows(notion, solver, path, monkeypatch):
-    monkeypatch.setattr("ipmodels.models.courses.MOST_BUNDLES", 0)
+    monkeypatch.setattr("ipmodels.presolve.courses.MOST_BUNDLES", 0)
     for seed in range(12):
         assert_agrees(solver, path, random_courses(seed), notion, ["credits", "cost", "min-size"][seed % 3])
 

@@ -6,7 +6,7 @@ import pytest
 
 from combinatorial.exhaustive import stable_matchings
 from ipmodels import Status, check, load, repair
-from ipmodels.models import courses as builder
+from ipmodels.presolve import courses as builder
 from tests.support.command import command, refusal
 from tests.support.samples import named, path_of, sample_for
 

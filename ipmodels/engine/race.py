@@ -1,54 +1,31 @@
-"""What `--solver auto` does with a program. docs/performance.md has the measurements behind it."""
+"""How the cores are spent on one program. docs/performance.md has the measurements behind `--solver auto`."""
 
 from concurrent.futures import FIRST_COMPLETED, wait
 from dataclasses import replace
 
 from combinatorial.runtime.deadline import Deadline
+from ipmodels.backends import registry
 from ipmodels.backends.attempt import Attempt
-from ipmodels.backends.registry import in_background, needs_exact_arithmetic, run
-from ipmodels.formulation import Formulation
-from ipmodels.program import Program
-from ipmodels.steps.settings import Settings
+from ipmodels.backends.registry import in_background, needs_exact_arithmetic, pick_solver, run
 
-SMALL = 300
-"""With fewer columns than this, a second solver costs more to start than it can save."""
-
-EFFORT_ALONE = 1.0
-"""In CP-SAT's deterministic seconds. It goes first and alone, so that an easy program always has the same answer."""
+ALONE_BELOW, EFFORT_ALONE = 3000, 1.0
+"""In columns, and deterministic seconds. CP-SAT goes first and alone, so that an easy program has one answer."""
 
 
-def pick_solver(program: Program, settings: Settings, has_cutoffs: bool = False) -> str:
-    if settings.solver != "auto":
-        return settings.solver
-    # On a small program HiGHS saves less time than CP-SAT would take to confirm its verdict.
-    return "cpsat" if needs_exact_arithmetic(program) or has_cutoffs or program.columns < SMALL else "highs"
-
-
-def searches_neighbourhoods(form: Formulation, settings: Settings) -> bool:
-    """Under stability a second exact solver adds little, and better matchings are what a long run lacks."""
-    plain = not settings.automatic or form.problem.stability == "none"
-    return not plain and settings.workers > 1 and len(form.model.column_names) >= 10 * SMALL
-
-
-def rounds_first(form: Formulation, settings: Settings) -> bool:
-    """Without stability the relaxation is nearly whole, and a solver can take minutes over the little that is not."""
-    return settings.automatic and form.problem.stability == "none" and len(form.model.column_names) >= SMALL
-
-
-def search(attempt: Attempt, settings: Settings, form: Formulation) -> str:
+def search(attempt: Attempt, solver: str, has_cutoffs: bool) -> str:
     """Work on an attempt until it is settled or out of time. Returns the solver's name."""
     program = attempt.program
-    if settings.solver == "auto" and program.columns < SMALL:
+    if solver == "auto" and program.columns < registry.SMALL:
         attempt.threads = 1
-    if settings.solver == "auto" and attempt.threads > 1 and program.columns < 10 * SMALL:
+    if solver == "auto" and attempt.threads > 1 and program.columns < ALONE_BELOW:
         alone = run("cpsat", replace(attempt, threads=1, effort=EFFORT_ALONE))
         attempt.values = alone.values
         attempt.proved(alone.exact_bound)
         if attempt.settled:
             return "cpsat"
-    if settings.solver == "auto" and attempt.threads > 1 and not needs_exact_arithmetic(program):
+    if solver == "auto" and attempt.threads > 1 and not needs_exact_arithmetic(program):
         return race(attempt, {"cpsat": attempt.threads - 1, "highs": 1})
-    solver = pick_solver(program, settings, bool(form.cutoffs))
+    solver = pick_solver(solver, program, has_cutoffs)
     run(solver, attempt)
     return solver
 
@@ -69,12 +46,13 @@ def race(attempt: Attempt, threads: dict[str, int]) -> str:
             if any(best == entry.bound for entry in entries.values() if entry.values is not None):
                 break
         finished = [name for name, running in runs.items() if running.done()]
-        for name in finished:
-            runs[name].result()
         # A verdict of "infeasible" counts only once its backend has confirmed it and returned.
         bounds = [e.bound for name, e in entries.items() if name in finished or e.bound >= e.value > -float("inf")]
     finally:
         deadline.cancel()
+        # Each run returns within its grace. An exception from `progress` may be in any of them.
+        for running in runs.values():
+            running.result()
     attempt.bound = min([attempt.bound, *bounds])
     attempt.exact_bound = min(entry.exact_bound for entry in entries.values())
     attempt.excuse = next(filter(None, (entries[name].excuse for name in finished)), None)

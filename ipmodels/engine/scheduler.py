@@ -1,0 +1,76 @@
+"""Shares the time and the cores among the steps, until the best matching meets the bound."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from typing import Any
+
+from combinatorial.runtime.deadline import Deadline, OutOfTime
+from ipmodels.backends.registry import in_background
+from ipmodels.engine import table
+from ipmodels.engine.incumbent import Incumbent
+from ipmodels.engine.solving import CONFIRMATION
+from ipmodels.engine.views import HeuristicView, ProverView
+from ipmodels.steps.step import Heuristic, Step, Turn
+from ipmodels.steps.workspace import Workspace
+
+
+class Scheduler:
+    def __init__(self, work: Workspace, incumbent: Incumbent) -> None:
+        self.work, self.incumbent = work, incumbent
+        self.done: set[tuple[int, int | None]] = set()
+        """Each step's place in the table, with the stage that it had its turn for."""
+        work.sharing_cores = self._sharing_cores
+
+    def run(self) -> None:
+        """Raises OutOfTime."""
+        work, incumbent = self.work, self.incumbent
+        while (stage := incumbent.open_stage) is not None and not incumbent.infeasible:
+            work.deadline.check()
+            work.optima = incumbent.scores[:stage]
+            self._run(self._next_step(stage), work.deadline)
+            if work.has_form and incumbent.unconfirmed(stage):
+                self._run(CONFIRMATION, work.deadline)
+
+    def _next_step(self, stage: int) -> Step[Any]:
+        for place, step in enumerate(table.STEPS):
+            turn = place, None if step.turn is Turn.ONCE else stage
+            if step.turn is not Turn.ALONGSIDE and turn not in self.done:
+                if step.turn is not Turn.UNTIL_PROVED:
+                    self.done.add(turn)
+                if step.applies(self.work, self._view(step)):
+                    return step
+        raise OutOfTime
+
+    def _view(self, step: Step[Any]) -> HeuristicView:
+        return (HeuristicView if isinstance(step, Heuristic) else ProverView)(
+            self.incumbent, step.name, self.work.optima
+        )
+
+    def _run(self, step: Step[Any], deadline: Deadline) -> None:
+        if step.reported_as is not None:
+            self.incumbent.solvers[step.reported_as] = None
+        step.run(self.work, self._view(step), deadline)
+
+    @contextmanager
+    def _sharing_cores(self, parent: Deadline) -> Iterator[tuple[Deadline, int]]:
+        work, deadline = self.work, Deadline(parent=parent)
+        steps = [step for step in table.STEPS if step.turn is Turn.ALONGSIDE and step.applies(work, self._view(step))]
+        del steps[work.settings.workers - 1 :]
+
+        def accompany(step: Step[Any]) -> None:
+            try:
+                with suppress(OutOfTime):
+                    self._run(step, deadline)
+            except BaseException:
+                deadline.cancel()
+                raise
+            if self.incumbent.proved(work.stage):
+                deadline.cancel()
+
+        running = [in_background(lambda step=step: accompany(step)) for step in steps]  # type: ignore[misc]
+        try:
+            yield deadline, work.settings.workers - len(steps)
+        finally:
+            deadline.cancel()
+            for each in running:
+                each.result()

@@ -1,0 +1,30 @@
+"""The steps of a solve, cheap ones first. At each turn the first that is due and applies is run."""
+
+from typing import Any
+
+from ipmodels.bounds import flow, hull_cuts, lagrangian_bound, relaxation, rural_hospitals, spa_p_core
+from ipmodels.engine import preparation, solving
+from ipmodels.heuristics import belief_propagation, neighbourhoods, rounding, starts
+from ipmodels.steps.step import Step
+
+STEPS: list[Step[Any]] = [
+    flow.FLOW,
+    starts.STABLE_STARTS,
+    starts.EFFICIENT_START,
+    rural_hospitals.RURAL_HOSPITALS,
+    spa_p_core.CORE,
+    preparation.PRESOLVE,
+    relaxation.WITHOUT_STABILITY,
+    belief_propagation.BRIEF,
+    lagrangian_bound.BRIEF,
+    belief_propagation.LONGER,
+    lagrangian_bound.LONGER,
+    belief_propagation.LONGEST,
+    preparation.MODEL,
+    starts.FEASIBLE_STARTS,
+    hull_cuts.HULL_CUTS,
+    relaxation.RELAXATION,
+    rounding.ROUNDING,
+    neighbourhoods.NEIGHBOURHOODS,
+    solving.SOLVER,
+]

@@ -1,0 +1,40 @@
+"""The rows that every model has."""
+
+from itertools import pairwise
+
+from ipmodels.formulation import Formulation
+from ipmodels.model import ZERO, Linear
+
+
+def limit_item_loads(form: Formulation) -> None:
+    """Each course or project is within its quotas or, where closures are allowed, closed and empty."""
+    model = form.model
+    for item in form.problem.instance.items:
+        form.deadline.check()
+        load = form.of_item(item.id)
+        closed = model.binary(("closed", item.id)) if form.problem.may_close(item.id) else ZERO
+        form.closed[item.id] = closed
+        seats = takers = sum(item.id in form.holds[s] for s in form.problem.instance.applicants[item.id])
+        if isinstance(capacity := form.capacity("item", item), Linear):
+            model.at_most(load, capacity, ("flexible_capacity", item.id))
+        else:
+            seats = min(capacity, seats)
+        if seats < takers or closed.terms:
+            model.at_most(load, seats * (1 - closed), ("capacity", item.id))
+        if item.lower_quota:
+            model.at_least(load, min(item.lower_quota, takers + 1) * (1 - closed), ("lower_quota", item.id))
+
+
+def keep_teams_together(form: Formulation) -> None:
+    """A team's members have the same pairs."""
+    for team in form.problem.instance.teams:
+        for first, second in pairwise(team):
+            for item in form.holds[first] | form.holds[second]:
+                form.model.equal(form.pair(first, item), form.pair(second, item), ("team", first, second, item))
+
+
+def fix_pairs(form: Formulation) -> None:
+    """Forced pairs are in the matching, and forbidden ones are not."""
+    for value, pairs in ((1, form.problem.force), (0, form.problem.forbid)):
+        for student, item in pairs:
+            form.model.equal(form.pair(student, item), value, ("force" if value else "forbid", student, item))

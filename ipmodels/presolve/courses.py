@@ -1,0 +1,29 @@
+"""Which of presolve's methods a problem of courses gets."""
+
+from ipmodels.presolve.cutoff_rules import presolve
+from ipmodels.presolve.domains import Domains
+from ipmodels.presolve.dominance import Dominance
+from ipmodels.problems.objectives import Goal
+
+MOST_BUNDLES = 4096
+"""The most that are listed for one student. Every list of up to twelve courses is below this."""
+FEW_BUNDLES = 128
+"""Among long lists presolve does little, and a student with more bundles left than this is better off unlisted."""
+
+
+def narrow(domains: Domains, goal: Goal, textbook: bool, private: bool) -> None:
+    """With `private` no one will add to the model, so it need keep only an optimum. Raises Infeasible."""
+    problem, students = goal.problem, domains.students.values()
+    thin = private and goal.is_additive and not textbook and not problem.instance.teams
+    if not textbook and (thin or problem.stability != "none"):
+        presolve(domains, MOST_BUNDLES)
+    elif problem.stability != "none":
+        for domain in students:
+            domains.deadline.check()
+            domain.list_options(problem.stability, MOST_BUNDLES, domains.deadline)
+    if not textbook and any(domain.options is None for domain in students):
+        for domain in students:
+            if len(domain.options or ()) > FEW_BUNDLES:
+                domain.options = None
+    if thin:
+        Dominance(domains, goal).reduce()

@@ -1,0 +1,113 @@
+"""What the steps of one solve share, besides the incumbent."""
+
+from collections.abc import Callable, Hashable
+from contextlib import AbstractContextManager, nullcontext
+from functools import cached_property
+from typing import Any, TypeVar
+
+import numpy as np
+
+from combinatorial.courses.instance import CourseInstance
+from combinatorial.matching import Matching
+from combinatorial.runtime.deadline import Deadline
+from ipmodels.backends.attempt import Attempt
+from ipmodels.backends.registry import pick_solver, run
+from ipmodels.formulation import Formulation
+from ipmodels.model import Linear
+from ipmodels.models.objectives import express
+from ipmodels.presolve.domains import Domains
+from ipmodels.problems.objectives import Goal
+from ipmodels.program import Program, Values
+from ipmodels.steps.settings import Settings
+
+T = TypeVar("T")
+
+
+class Workspace:
+    def __init__(self, goal: Goal, settings: Settings, deadline: Deadline, form: Formulation | None = None) -> None:
+        self.goal, self.problem, self.instance = goal, goal.problem, goal.problem.instance
+        self.settings, self.deadline = settings, deadline
+        self.private = form is None and not goal.problem.efficient
+        """The model will hold all the problem's rules and no others, so any stable matching is a solution of it."""
+        self.optima: list[int] = []
+        """The values of the stages before the one in hand."""
+        self.relaxed: list[float] = []
+        """The values of the linear relaxation, if it has been solved for this stage."""
+        self.sharing_cores: Callable[[Deadline], AbstractContextManager[tuple[Deadline, int]]]
+        """For long work: runs other steps alongside, and gives the deadline and the threads that are left for it.
+
+        The model belongs to those steps until the block ends.
+        """
+        self.sharing_cores = lambda deadline: nullcontext((deadline, settings.workers))
+        self._form = form
+        self._aims: list[Linear] = []
+        self._kept: dict[Hashable, Any] = {}
+
+    @property
+    def stage(self) -> int:
+        return len(self.optima)
+
+    @property
+    def shortcuts(self) -> bool:
+        """Whether methods other than the plain model may be used."""
+        return self.private and not self.settings.textbook
+
+    @cached_property
+    def domains(self) -> Domains | None:
+        """For courses: what is still open to each student."""
+        courses = isinstance(self.instance, CourseInstance)
+        return Domains(self.problem, self.instance, self.deadline) if courses else None  # type: ignore[arg-type]
+
+    @property
+    def has_form(self) -> bool:
+        return self._form is not None
+
+    @property
+    def form(self) -> Formulation:
+        """The model, for the steps after the one that builds it."""
+        if self._form is None:
+            raise LookupError("the model has not been built")
+        return self._form
+
+    @form.setter
+    def form(self, form: Formulation) -> None:
+        self._form = form
+
+    def kept(self, key: Hashable, make: Callable[[], T]) -> T:
+        """What one step makes, and it or another uses again."""
+        if key not in self._kept:
+            self._kept[key] = make()
+        made: T = self._kept[key]
+        return made
+
+    def aims(self) -> list[Linear]:
+        """The stages up to the one in hand, in the model's variables."""
+        self._aims += [express(stage, self.form) for stage in self.goal.stages[len(self._aims) : self.stage + 1]]
+        return self._aims[: self.stage + 1]
+
+    def program(self) -> Program:
+        """The model with the stage in hand as its objective, and the stages before it held at their optima."""
+        *earlier, aim = self.aims()
+        program = self.form.model.program(aim)
+        for aim, optimum in zip(earlier, self.optima):
+            program = program.with_floor(self.form.model.coefficients(aim), optimum - aim.constant)
+        return program
+
+    def half(self, deadline: Deadline) -> Deadline:
+        """Half of the time, for a relaxation. On one thread a limit must not change the course of a finished run."""
+        return deadline if self.settings.workers == 1 else Deadline(deadline.remaining / 2, deadline)
+
+    def solution(self, program: Program, matching: Matching | None, deadline: Deadline) -> Values | None:
+        """A matching as values for every column: a small solve finds those that follow from it."""
+        fixed = None if matching is None else self.form.encode(matching)
+        if fixed is None:
+            return None
+        values, free = np.zeros(program.columns, dtype=np.int64), np.ones(program.columns, dtype=bool)
+        values[list(fixed)], free[list(fixed)] = list(fixed.values()), False
+        rest = program.restricted(free, values)
+        solver = pick_solver(self.settings.solver, rest, bool(self.form.cutoffs))
+        found = run(solver, Attempt(rest, deadline, seed=self.settings.seed)).values
+        if found is None:
+            return None
+        values[free] = found
+        return values
