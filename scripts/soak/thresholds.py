@@ -15,15 +15,19 @@ class Threshold(NamedTuple):
 
 
 THRESHOLDS = (
-    Threshold("ipmodels.models.courses", "MOST_BUNDLES", 6, 0.3),
-    Threshold("ipmodels.models.courses", "FEW_BUNDLES", 2, 0.5),
+    Threshold("ipmodels.presolve.courses", "MOST_BUNDLES", 6, 0.3),
+    Threshold("ipmodels.presolve.courses", "FEW_BUNDLES", 2, 0.5),
     Threshold("ipmodels.models.courses", "CUTS_PER_STUDENT", 1, 0.5),
-    Threshold("ipmodels.models.courses", "BELIEFS_FROM", 1, 0.12),
-    Threshold("ipmodels.models.courses", "PRICES_FROM", 1, 0.3),
+    Threshold("ipmodels.decomposition.sides", "SIDES_FROM", 1, 0.12),
+    Threshold("ipmodels.bounds.lagrangian_bound", "PRICES_FROM", 1, 0.3),
     Threshold("ipmodels.models.long_lists", "MOVES_AT_FIRST", 1, 0.5),
     Threshold("ipmodels.decomposition.students", "MOST_REFUSAL_SETS", 1, 0.3),
-    Threshold("ipmodels.engine.strategy", "SMALL", 1, 0.8),
-    Threshold("ipmodels.engine.optimise", "LARGE_MODEL", 1, 0.5),
+    Threshold("ipmodels.heuristics.belief_propagation", "LONG_RUNS_FROM", 1, 0.1),
+    Threshold("ipmodels.backends.registry", "SMALL", 1, 0.8),
+    Threshold("ipmodels.engine.race", "ALONE_BELOW", 1, 0.8),
+    Threshold("ipmodels.bounds.relaxation", "RELAXATION_FROM", 1, 0.8),
+    Threshold("ipmodels.heuristics.neighbourhoods", "NEIGHBOURHOODS_FROM", 10, 0.6),
+    Threshold("ipmodels.heuristics.starts", "LARGE_MODEL", 1, 0.5),
     Threshold("ipmodels.bounds.spa_p_core", "LARGEST_SHARE", 1.0, 0.7),
     Threshold("ipmodels.backends.highs", "LARGE", 1, 0.1),
     # A child process takes as long to start as fifty solves, so it is kept from one case that needs it to the next.

@@ -1,12 +1,12 @@
+from dataclasses import replace
+
+from combinatorial.algorithms.seating import ideal_loads
 from combinatorial.exhaustive import stable_matchings
-from combinatorial.runtime.deadline import NEVER
 from ipmodels import generate, solve
-from ipmodels.bounds.spa_p_core import solve_by_core
-from ipmodels.engine.incumbent import Incumbent
-from ipmodels.models.spa_p_core import ideal_loads
-from ipmodels.steps.settings import Settings
+from ipmodels.bounds.spa_p_core import CORE
 from ipmodels.verbs.pose import pose
 from tests.support.samples import random_projects
+from tests.support.steps import leave_out, run_steps
 
 
 def test_the_cores_bounds_hold_and_its_matching_meets_the_last(monkeypatch):
@@ -15,9 +15,8 @@ def test_the_cores_bounds_hold_and_its_matching_meets_the_last(monkeypatch):
     for seed in range(300):
         instance = random_projects(seed, students=5, projects=5, lecturers=3, quotas=False)
         stable = list(map(set, stable_matchings(instance, "spa-p")))
-        incumbent = Incumbent(pose(instance, stability="spa-p", objective="size"), NEVER)
-        incumbent.bounds[0] = incumbent.exact_bounds[0] = 99
-        solve_by_core(instance, incumbent, Settings(), NEVER)
+        goal = pose(instance, stability="spa-p", objective="size")
+        _, incumbent = run_steps(replace(goal, stages=[replace(goal.stages[0], ceiling=99)]), CORE)
         assert incumbent.exact_bounds[0] >= max(map(len, stable))
         lowered += incumbent.bounds[0] < sum(ideal_loads(instance).values())
         solved += incumbent.proved(0) and set(incumbent.matching) in stable
@@ -28,5 +27,5 @@ def test_the_decomposition_agrees_with_the_whole_model(monkeypatch):
     instances = [generate("spa-p", 150, seed=seed) for seed in range(4)]
     results = [solve(instance, objective="size") for instance in instances]
     assert {result.solver for result in results} == {"decomposition"}
-    monkeypatch.setattr("ipmodels.engine.optimise.has_core", lambda problem: False)
+    leave_out(monkeypatch, CORE)
     assert [solve(instance, objective="size").size for instance in instances] == [result.size for result in results]

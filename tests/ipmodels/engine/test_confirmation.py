@@ -81,6 +81,7 @@ def test_a_solve_is_right_whatever_its_solver_says(notion, liar, monkeypatch):
 
 def test_the_race_is_right_whatever_highs_says(liar, monkeypatch):
     monkeypatch.setattr("ipmodels.backends.registry.SMALL", 0)
+    monkeypatch.setattr("ipmodels.engine.race.ALONE_BELOW", 0)
     for seed in range(12):
         assert_agrees(random_courses(seed, ties=0.5), "swap", ["credits", "cost"], threads=2)
 
@@ -140,13 +141,13 @@ def test_a_matching_overturns_a_floating_point_bound_and_what_followed_but_not_a
     goal, both = pose(instance, stability="none", objective="size,cost"), (("s", "a"), ("s", "b"))
     incumbent = Incumbent(goal, NEVER)
     incumbent.offer(both[:1])
-    incumbent.limit(0, 1, Proof.FLOATING_POINT)
-    incumbent.limit(1, -1, Proof.EXACT)
+    incumbent.bound(0, 1, Proof.FLOATING_POINT)
+    incumbent.bound(1, -1, Proof.EXACT)
     assert (incumbent.status, incumbent.proof) == (Status.OPTIMAL, Proof.FLOATING_POINT)
     incumbent.offer(both)
     assert (incumbent.status, incumbent.bounds) == (Status.FEASIBLE, [2, 0])
     incumbent = Incumbent(goal, NEVER)
-    incumbent.limit(0, 1, Proof.EXACT)
+    incumbent.bound(0, 1, Proof.EXACT)
     with pytest.raises(VerificationError):
         incumbent.offer(both)
 

@@ -1,15 +1,20 @@
 """Beyond brute force, different routes to the optimum must agree."""
 
+from dataclasses import replace
+
 import pytest
 
-from combinatorial.runtime.deadline import NEVER, Deadline
+from combinatorial.runtime.deadline import Deadline
 from ipmodels import Status, check, generate, run, solve
-from ipmodels.engine.incumbent import Incumbent
-from ipmodels.engine.solving import StageSolver
-from ipmodels.heuristics.neighbourhoods import NeighbourhoodSearch
-from ipmodels.models.building import build
-from ipmodels.steps.settings import Settings
+from ipmodels.bounds.hull_cuts import HULL_CUTS
+from ipmodels.bounds.relaxation import RELAXATION
+from ipmodels.engine.preparation import MODEL, PRESOLVE
+from ipmodels.engine.solving import SOLVER
+from ipmodels.heuristics import belief_propagation
+from ipmodels.heuristics.neighbourhoods import NEIGHBOURHOODS
+from ipmodels.steps.step import Turn
 from ipmodels.verbs.pose import pose
+from tests.support.steps import leave_out, run_steps
 
 
 @pytest.mark.parametrize(
@@ -33,28 +38,22 @@ def test_the_default_path_the_textbook_model_and_a_second_solver_agree(family, s
 
 def test_cuts_and_beliefs_keep_the_optimum(monkeypatch):
     instance = generate("university", 260, seed=2)
-    expected = solve(instance).credits
-    monkeypatch.setattr("ipmodels.bounds.hull_cuts.hull_cuts", lambda *_: [])
-    monkeypatch.setattr("ipmodels.models.courses.BELIEFS_FROM", 10**9)
-    assert solve(instance, threads=1).credits == expected
+    expected = solve(instance, objective="credits").credits
+    leave_out(monkeypatch, HULL_CUTS, belief_propagation.BRIEF)
+    assert solve(instance, objective="credits", threads=1).credits == expected
 
 
 @pytest.mark.parametrize(("family", "students"), [("university", 300), ("spa-p", 500), ("spa", 500)])
 def test_one_thread_and_one_seed_give_one_matching(family, students):
     instance = generate(family, students, seed=4)
-    assert len({solve(instance, threads=1, seed=7, time_limit=limit).matching for limit in (None, 500)}) == 1
+    options = {"objective": "size", "threads": 1, "seed": 7}
+    assert len({solve(instance, **options, time_limit=limit).matching for limit in (None, 500)}) == 1
 
 
 def test_a_time_limited_solve_is_at_least_as_good_as_the_heuristics_and_its_bound_is_true(monkeypatch):
     instance = generate("university", 200, seed=1, master=True)
-    optimum = solve(instance).credits
-
-    def give_up(self):
-        self.deadline.cancel()
-        self.deadline.check()
-
-    monkeypatch.setattr(StageSolver, "run", give_up)
-    monkeypatch.setattr("ipmodels.models.courses.PRICES_FROM", 10**9)
+    optimum = solve(instance, objective="credits").credits
+    leave_out(monkeypatch, HULL_CUTS, RELAXATION, SOLVER)
     stopped = solve(instance)
     assert stopped.status is Status.FEASIBLE and check(instance, stopped)
     assert run("serial-dictatorship", instance).credits <= stopped.credits <= optimum <= stopped.objectives[0].bound
@@ -68,10 +67,12 @@ def test_neighbourhood_search_improves_a_poor_start_with_checked_matchings(most_
     monkeypatch.setattr("ipmodels.presolve.courses.MOST_BUNDLES", most_bundles)
     instance = generate("university", 60, seed=1, master=True, max_list=6)
     goal, start, deadline = pose(instance, stability="coalition"), run("serial-dictatorship", instance), Deadline(30)
-    incumbent = Incumbent(goal, NEVER, lambda objective: objective.value > start.credits and deadline.cancel())
-    incumbent.offer(start.matching)
-    stages = StageSolver(build(goal, NEVER, False, True), incumbent, Settings(), NEVER, True)
-    stages.aims.append(goal.stages[0].express(stages.form))
-    NeighbourhoodSearch(stages.form, incumbent, 0, stages._encode).run(stages._program, 0, deadline)
+
+    def watch(objective):
+        if objective.value > start.credits:
+            deadline.cancel()
+
+    alone = replace(NEIGHBOURHOODS, applies=lambda *_: True, turn=Turn.ONCE)
+    _, incumbent = run_steps(goal, PRESOLVE, MODEL, alone, deadline=deadline, start=start.matching, progress=watch)
     assert incumbent.objectives[0].value > start.credits
     assert check(instance, incumbent.matching, stability="coalition")

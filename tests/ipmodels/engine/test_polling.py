@@ -6,6 +6,7 @@ Work is counted in lines of Python, which a busy machine does not change.
 import contextlib
 import random
 import sys
+from dataclasses import replace
 
 import pytest
 
@@ -14,12 +15,13 @@ from combinatorial.checker import first_violation
 from combinatorial.instance import COURSE_NOTIONS
 from combinatorial.runtime.deadline import Deadline, OutOfTime
 from ipmodels import Course, CourseInstance, Limit, Student, load
-from ipmodels.heuristics.starts import starts, starts_without_stability
+from ipmodels.heuristics.starts import FEASIBLE_STARTS, STABLE_STARTS
 from ipmodels.models.building import build
 from ipmodels.presolve.bundles import BundleSpace
 from ipmodels.presolve.moves import blocking_moves
 from ipmodels.verbs.pose import pose
 from tests.support.samples import ranking
+from tests.support.steps import run_steps
 
 
 class Stopwatch(Deadline):
@@ -82,7 +84,7 @@ def test_building_a_model_of_projects_polls_within_one_project(notion, textbook)
         "lecturers": [{"id": "l", "capacity": 150, **lists}],
     }
     goal = pose(load(document), stability=notion)
-    watch = timed(lambda deadline: build(goal, deadline, textbook, private=True), 400_000)
+    watch = timed(lambda deadline: build(goal, deadline, textbook), 400_000)
     assert watch.longest < watch.lines / 3
 
 
@@ -102,8 +104,10 @@ def test_the_starts_hand_their_deadline_to_the_algorithms(notion):
     goal = pose(CourseInstance(students, [Course(course, 15) for course in names]), stability=notion)
 
     def work(deadline):
-        return list(
-            starts_without_stability(goal, deadline, 0) if notion == "none" else starts(goal, None, deadline, 0)
+        run_steps(
+            goal,
+            replace(FEASIBLE_STARTS, applies=lambda *_: True) if notion == "none" else STABLE_STARTS,
+            deadline=deadline,
         )
 
     assert timed(work).longest < 40_000

@@ -7,7 +7,7 @@ import pytest
 from combinatorial.runtime.deadline import NEVER
 from ipmodels import Model, Status, generate, solve, total
 from ipmodels.backends.relaxation import Relaxation
-from ipmodels.heuristics.rounding import round_relaxation
+from ipmodels.heuristics.rounding import rounded
 from tests.support.oracle import assert_agrees
 from tests.support.samples import random_courses
 
@@ -29,17 +29,18 @@ def test_the_optimum_lies_between_the_rounding_and_its_bound():
     for seed in range(150):
         program = packing(seed)
         best = max(program.value(values) for values in choices if program.satisfied_by(values))
-        rounded = round_relaxation(program, NEVER, seed)
-        assert program.satisfied_by(rounded.values) and rounded.value <= best <= rounded.bound
         (relaxation := Relaxation(program)).solve(NEVER)
+        values = rounded(program, relaxation.values, relaxation.bound, NEVER, seed)
+        assert program.satisfied_by(values) and program.value(values) <= best <= relaxation.bound
         fractional += not np.allclose(relaxation.values, np.rint(relaxation.values))
-        short += rounded.value < best
+        short += program.value(values) < best
     assert fractional >= 20 and short
 
 
 @pytest.mark.parametrize("most_bundles", [4096, 0])
 def test_a_solve_that_rounds_first_is_exact(most_bundles, monkeypatch):
     monkeypatch.setattr("ipmodels.backends.registry.SMALL", 0)
+    monkeypatch.setattr("ipmodels.bounds.relaxation.RELAXATION_FROM", 0)
     monkeypatch.setattr("ipmodels.presolve.courses.MOST_BUNDLES", most_bundles)
     solvers = set()
     for seed in range(80):
@@ -51,6 +52,6 @@ def test_a_solve_that_rounds_first_is_exact(most_bundles, monkeypatch):
 
 def test_rounding_alone_proves_a_crowded_instance():
     instance = generate("university", 300, seed=1, seats=0.5)
-    routes = ({}, {"solver": "highs"})
-    rounded, plain = (solve(instance, stability="none", objective="size", **route) for route in routes)
-    assert (rounded.status, rounded.solver, rounded.size) == (Status.OPTIMAL, "rounding", plain.size)
+    routes = ({}, {"solver": "highs", "threads": 1})
+    ours, plain = (solve(instance, stability="none", objective="size", **route) for route in routes)
+    assert (ours.status, ours.solver, ours.size) == (Status.OPTIMAL, "rounding", plain.size)

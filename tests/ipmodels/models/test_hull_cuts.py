@@ -4,7 +4,7 @@ import random
 import numpy as np
 
 from ipmodels import Model
-from ipmodels.models.cutoffs import add_cutoffs
+from ipmodels.models.cutoffs import CutoffRows
 from ipmodels.models.hull_cuts import violated_cuts
 from tests.support.samples import ranking
 
@@ -12,12 +12,12 @@ from tests.support.samples import ranking
 def test_cuts_separate_fractional_points_and_keep_every_whole_solution():
     fired = 0
     for seed in range(120):
-        rng, model, cutoffs = random.Random(seed), Model(), []
+        rng, model = random.Random(seed), Model()
         tiers = ranking(rng, "abcde", rng.choice([0, 0.4]))
         holds = {student: model.binary() for student in "abcde"}
         capacity, undecided = rng.randint(1, 3), range(rng.randint(0, 2), rng.choice([len(tiers), len(tiers) + 1]))
         model.at_most(sum(holds.values()), capacity)
-        add_cutoffs(model, ("course", "c"), tiers, holds, capacity, undecided=undecided, for_cuts=cutoffs)
+        cutoffs = CutoffRows(model, ("course", "c"), tiers, holds, capacity=capacity, undecided=undecided).for_cuts()
         program = model.program()
         whole = [v for v in itertools.product((0, 1), repeat=program.columns) if program.satisfied_by(np.array(v))]
         for cutoff in cutoffs if whole else ():

@@ -1,4 +1,5 @@
 from collections import Counter
+from dataclasses import replace
 
 import pytest
 
@@ -6,14 +7,15 @@ from combinatorial.exhaustive import stable_matchings
 from combinatorial.instance import COURSE_NOTIONS
 from combinatorial.matching import by_item, by_student
 from combinatorial.runtime.deadline import NEVER
-from ipmodels.engine.optimise import _bound_without_stability
-from ipmodels.models.building import build
+from ipmodels.bounds.relaxation import WITHOUT_STABILITY
+from ipmodels.engine.preparation import PRESOLVE
 from ipmodels.presolve.cutoff_rules import presolve
 from ipmodels.presolve.domains import Domains
 from ipmodels.presolve.dominance import Dominance
 from ipmodels.problems.problem import Infeasible
 from ipmodels.verbs.pose import pose
 from tests.support.samples import random_courses
+from tests.support.steps import run_steps
 
 
 def first_shut_level(queue, holders):
@@ -24,8 +26,8 @@ def first_shut_level(queue, holders):
 
 def rules_that_fired(queue):
     start, stop, capacity = queue.undecided.start, queue.undecided.stop, queue.course.capacity
-    may = sum(bool(domain.may & bit) for domain, bit, tier, _ in queue.entries if tier < start)
-    eager = sum(bool(domain.eager & domain.may & bit) for domain, bit, tier, _ in queue.entries if tier <= stop)
+    may = sum(bool(domain.may & bit) for domain, bit, tier, _ in queue.applicants if tier < start)
+    eager = sum(bool(domain.eager & domain.may & bit) for domain, bit, tier, _ in queue.applicants if tier <= stop)
     if start > 0:
         yield "too few may hold it" if may < capacity else "someone below must hold it"
     if stop <= len(queue.tiers):
@@ -71,11 +73,10 @@ def test_a_bundles_stand_in_keeps_every_matching_stable_and_as_good(notion):
         if stable:
             domains = Domains(goal.problem, instance, NEVER)
             presolve(domains, 4096)
-            dominance = Dominance(domains, goal)
-            dominance.reduce()
+            Dominance(domains, goal).reduce()
         for matching in stable:
             held = by_student(matching)
-            bundles = {s: dominance.stand_in(a, a.space.mask(held[s])) for s, a in domains.students.items()}
+            bundles = {s: a.stand_in(a.space.mask(held[s])) for s, a in domains.students.items()}
             other = frozenset((s, c) for s, bundle in bundles.items() for c in domains.students[s].space.names(bundle))
             assert other in stable and goal.score(other) >= goal.score(matching)
             replaced += other != matching
@@ -88,9 +89,8 @@ def test_struck_pairs_tighten_the_bound_without_stability_and_leave_it_true(monk
     for seed in range(200):
         notion, instance = COURSE_NOTIONS[seed % 5], random_courses(seed, students=3, courses=4)
         if sizes := [len(matching) for matching in stable_matchings(instance, notion)]:
-            [bound] = _bound_without_stability(
-                build(pose(instance, stability=notion, objective="size"), NEVER, False, True), NEVER
-            )
+            goal = pose(instance, stability=notion, objective="size")
+            [bound] = run_steps(goal, PRESOLVE, replace(WITHOUT_STABILITY, applies=lambda *_: True))[1].bounds
             assert max(sizes) <= bound
             tighter += bound < max(map(len, stable_matchings(instance, "none")))
     assert tighter >= 5
