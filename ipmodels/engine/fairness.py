@@ -25,9 +25,10 @@ LEAST_SECONDS = 5.0
 def optimise_fairly(
     goal: Goal, settings: Settings, deadline: Deadline, form: Formulation | None = None, hints: Iterable[Matching] = ()
 ) -> Result:
-    given = goal.problem
+    given, started = goal.problem, time.monotonic()
     drawn = goal if form is not None else Goal.of(_in_drawn_order(given, settings.seed))
     incumbent, tie_break = new_incumbent(drawn, deadline, settings), None
+    incumbent.started = started
     while True:
         work_on(incumbent, deadline, form, hints)
         retractions = incumbent.retractions

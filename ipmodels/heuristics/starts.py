@@ -36,7 +36,7 @@ def _run(names: Iterable[str], work: Workspace, incumbent: TakesMatchings, deadl
         algorithm = ALGORITHMS[name]
         if not incumbent.settled and algorithm.objection(work.instance) is None:
             deadline.check()
-            limit = {"deadline": deadline} if algorithm.kind == "courses" else {}
+            limit = {} if algorithm.optimises else {"deadline": deadline}
             if (matching := algorithm.find(work.instance, work.settings.seed, **limit)) is not None:
                 incumbent.offer(matching)
                 yield matching

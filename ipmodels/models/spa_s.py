@@ -21,6 +21,7 @@ class SpaS(ProjectFormulation):
         for project in instance.projects:
             refused = self._project_cutoffs(project)
             for student in refused:
+                deadline.check()
                 by_lecturer = ZERO if project.lecturer is None else turned_away[project.lecturer][student]
                 self._forbid_blocking_pair(student, project.id, refused[student] + by_lecturer)
                 self._forbid_transfer(student, project.id, refused[student])
