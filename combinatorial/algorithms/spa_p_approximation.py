@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from combinatorial.algorithms.tie_breaking import Lottery
 from combinatorial.matching import Matching
 from combinatorial.projects.instance import ProjectInstance
+from combinatorial.runtime.deadline import NEVER, Deadline
 
 _Applicant = tuple[str, int, "list[_Project]"]
 """A student, how many applications she has made, and her list."""
@@ -40,10 +41,11 @@ class _Applications:
                 lecturer.worst_first.append(project)
             lecturer.worst_first.reverse()
 
-    def run(self, promotion: bool) -> Matching:
+    def run(self, deadline: Deadline, promotion: bool) -> Matching:
         lists, project_of = self.lottery.lists, self.projects.__getitem__
         free = deque((student, 0, list(map(project_of, lists[student]))) for student in self.lottery.order)
         while free:
+            deadline.check()
             student, tried, listed = free.popleft()
             if tried < len(listed) * (2 if promotion else 1):
                 promoted, position = divmod(tried, len(listed))
@@ -74,19 +76,19 @@ class _Applications:
         return displaced
 
 
-def spa_p_approx(instance: ProjectInstance, seed: int = 0) -> Matching:
+def spa_p_approx(instance: ProjectInstance, seed: int = 0, deadline: Deadline = NEVER) -> Matching:
     """A stable matching of at least half the largest size.
 
     Students apply down their lists. A full project refuses; a full lecturer refuses unless she
     prefers the project to her worst non-empty one, from which a random student then leaves.
     """
-    return _Applications(instance, seed).run(promotion=False)
+    return _Applications(instance, seed).run(deadline, promotion=False)
 
 
-def spa_p_promotion(instance: ProjectInstance, seed: int = 0) -> Matching:
+def spa_p_promotion(instance: ProjectInstance, seed: int = 0, deadline: Deadline = NEVER) -> Matching:
     """A stable matching of at least two thirds of the largest size.
 
     As `spa_p_approx`, but a student who runs out of projects is promoted and starts again, now
     winning against unpromoted students wherever the lecturer is indifferent.
     """
-    return _Applications(instance, seed).run(promotion=True)
+    return _Applications(instance, seed).run(deadline, promotion=True)

@@ -7,6 +7,7 @@ from typing import NamedTuple
 from combinatorial.algorithms.tie_breaking import Lottery
 from combinatorial.matching import Matching
 from combinatorial.projects.instance import ProjectInstance
+from combinatorial.runtime.deadline import NEVER, Deadline
 
 Owner = tuple[str, str]
 
@@ -27,7 +28,7 @@ def _owners(instance: ProjectInstance) -> tuple[dict[str, Owner], dict[Owner, in
     return owner, capacity | {("lecturer", lecturer.id): lecturer.capacity for lecturer in instance.lecturers}
 
 
-def student_optimal(instance: ProjectInstance, seed: int = 0) -> Matching:
+def student_optimal(instance: ProjectInstance, seed: int = 0, deadline: Deadline = NEVER) -> Matching:
     """The stable matching that every student likes best, in O(m log m) for m pairs.
 
     Students apply down their lists. An over-full project, or else an over-full lecturer, turns out
@@ -40,6 +41,7 @@ def student_optimal(instance: ProjectInstance, seed: int = 0) -> Matching:
     remaining = {student: iter(listed) for student, listed in lottery.lists.items()}
     free = deque(instance.student)
     while free:
+        deadline.check()
         student = free.popleft()
         if (project := next(remaining[student], None)) is None:
             continue
@@ -58,7 +60,7 @@ def student_optimal(instance: ProjectInstance, seed: int = 0) -> Matching:
     return tuple(seat.items())
 
 
-def lecturer_optimal(instance: ProjectInstance, seed: int = 0) -> Matching:
+def lecturer_optimal(instance: ProjectInstance, seed: int = 0, deadline: Deadline = NEVER) -> Matching:
     """The stable matching that lecturers like best, which is the worst for every student.
 
     A lecturer with room finds the best student who prefers one of her projects with room, and
@@ -76,6 +78,7 @@ def lecturer_optimal(instance: ProjectInstance, seed: int = 0) -> Matching:
     load: Counter[str | Owner] = Counter()
     active = deque(dict.fromkeys(owner.values()))
     while active:
+        deadline.check()
         lecturer = active.popleft()
         if load[lecturer] >= capacity[lecturer]:
             continue
