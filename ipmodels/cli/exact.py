@@ -25,6 +25,7 @@ def solve(
     threads: o.Threads = None,
     seed: o.Seed = 0,
     lottery: o.Lottery = False,
+    verbose: o.Verbose = False,
     out: o.Out = None,
     json: o.Json = False,
 ) -> None:
@@ -41,6 +42,7 @@ def solve(
             seed=seed,
             lottery=lottery,
             progress=progress,
+            verbose=verbose,
             out=out,
         )
     finish_result(json, result)

@@ -92,6 +92,9 @@ Forbid = Annotated[list[str] | None, _option("Keep a pair out. Repeatable.", _PR
 Solver = Annotated[str, _option("auto, highs, cpsat, cbc, or another that PuLP finds.", _SOLVING)]
 TimeLimit = Annotated[float | None, _option("Stop after this long, with the best so far.", _SOLVING, metavar="SECONDS")]
 Threads = Annotated[int | None, _option("Default: the cores there are, up to 8.", _SOLVING)]
+Verbose = Annotated[
+    bool, _option("Print a line for each gain: the time, the step, the value and the bound.", _SOLVING, "--verbose")
+]
 Seed = Annotated[int, _option("For every random choice, such as who wins among equals. Default: 0.", _SOLVING)]
 Lottery = Annotated[
     bool, _option("Break ties in priority by one seeded number for each student.", _PROBLEM, "--lottery")

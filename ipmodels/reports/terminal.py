@@ -10,7 +10,7 @@ from combinatorial.matching import by_student
 from ipmodels.reports.tables import Table, with_lottery_numbers
 from ipmodels.reports.wording import figure, standing, summary
 from ipmodels.result import Result
-from ipmodels.steps.settings import Progress
+from ipmodels.steps.settings import Gain, Progress
 
 ROWS_SHOWN = 40
 
@@ -55,6 +55,11 @@ def show_result(result: Result) -> None:
         say("\n".join(aligned(with_lottery_numbers(result, rows))))
         if len(students) > ROWS_SHOWN:
             say(f"... and {len(students) - ROWS_SHOWN} more students: --out or --json has them all")
+
+
+def show_gain(gain: Gain) -> None:
+    """On standard error, where a live display keeps it above its own line."""
+    say(f"{gain.seconds:7.2f} s  {gain.step:<18}  {gain.objective.name}: {standing(gain.objective)}", aside=True)
 
 
 _COMPARED = {

@@ -13,6 +13,7 @@ from ipmodels.formats.result_files import Outputs, result_targets, write_result
 from ipmodels.formats.source import Source
 from ipmodels.formulation import Formulation
 from ipmodels.problems.objectives import Goal
+from ipmodels.reports.terminal import show_gain
 from ipmodels.result import Result, Status
 from ipmodels.steps.settings import Progress, Settings
 from ipmodels.verbs.load import Loadable, load
@@ -36,6 +37,7 @@ def solve(
     diagnose: bool = True,
     out: Outputs | None = None,
     lottery: bool = False,
+    verbose: bool = False,
     **options: Unpack[ProblemOptions],
 ) -> Result:
     """Find the best matching under a stability notion, and prove it best.
@@ -43,7 +45,8 @@ def solve(
     Objectives are optimised in the order given. At `time_limit`, which covers presolve and
     building, or at Ctrl-C or SIGTERM, the best checked matching so far comes back as `feasible`, with a
     bound. `start` is a matching to warm-start from; it is passed over if it breaks the rules.
-    `progress` is called, perhaps from another thread, as the value or the bound moves.
+    `progress` is called, perhaps from another thread, as the value or the bound moves. `verbose` prints a line
+    on standard error for each gain: the time, the step, the value and the bound.
 
     The `seed`, and never the order of the input, decides among equally good matchings. With
     `lottery` it also breaks ties in priority, by one number for each student. With no `objective`
@@ -67,6 +70,7 @@ def solve(
         threads=threads,
         seed=seed,
         progress=progress,
+        log=show_gain if verbose else None,
     )
     form, source, numbers = None, Source(), None
     if isinstance(instance, Formulation):

@@ -157,3 +157,9 @@ def test_ctrl_c_returns_the_best_checked_matching_with_a_bound(solver, tmp_path)
 def test_the_result_comes_before_the_students():
     result, students = command("solve", SMALL, "--stability", "none").out.split("\n\n")
     assert "optimal" in result.splitlines()[0] and students.startswith("student ")
+
+
+def test_verbose_adds_lines_to_standard_error_alone():
+    quiet, verbose = (command("solve", SMALL, "--stability", "none", "--json", *flag) for flag in ([], ["--verbose"]))
+    assert len(verbose.err.splitlines()) > len(quiet.err.splitlines())
+    assert verbose.json["matching"] == quiet.json["matching"]
