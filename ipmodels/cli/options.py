@@ -91,6 +91,7 @@ Forbid = Annotated[list[str] | None, _option("Keep a pair out. Repeatable.", _PR
 
 Solver = Annotated[str, _option("auto, highs, cpsat, cbc, or another that PuLP finds.", _SOLVING)]
 TimeLimit = Annotated[float | None, _option("Stop after this long, with the best so far.", _SOLVING, metavar="SECONDS")]
+Gap = Annotated[float, _option("Stop once within this share of the bound: 0.01 is 1%.", _SOLVING, metavar="SHARE")]
 Threads = Annotated[int | None, _option("Default: the cores there are, up to 8.", _SOLVING)]
 Verbose = Annotated[
     bool, _option("Print a line for each gain: the time, the step, the value and the bound.", _SOLVING, "--verbose")

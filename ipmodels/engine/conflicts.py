@@ -96,7 +96,7 @@ class _Diagnosis:
     def __init__(self, problem: Problem, settings: Settings, deadline: Deadline) -> None:
         self.problem = replace(problem, stability=problem.enforced, objectives=(), excuses=False)
         self.settings, self.deadline = (
-            replace(settings, progress=None, log=None, formulation="auto", threads=1),
+            replace(settings, progress=None, log=None, gap=0, formulation="auto", threads=1),
             deadline,
         )
         self.demands: list[Rule] = list(_demands(problem))

@@ -58,7 +58,9 @@ def _lower_the_cost(
     problem, stages = incumbent.goal.problem, len(incumbent.goal.stages)
     own = Deadline(max(time.monotonic() - incumbent.started, LEAST_SECONDS), deadline)
     longer = new_incumbent(
-        Goal.of(replace(problem, objectives=(*problem.objectives, "cost"))), own, replace(settings, progress=None)
+        Goal.of(replace(problem, objectives=(*problem.objectives, "cost"))),
+        own,
+        replace(settings, progress=None, gap=0),
     )
     longer.started, longer.distrusts_floats = incumbent.started, incumbent.distrusts_floats
     longer.matching, longer.scores = incumbent.matching, longer.goal.score(incumbent.matching or ())

@@ -3,6 +3,7 @@
 import math
 import threading
 import time
+from collections.abc import Callable
 
 from combinatorial.checker import first_violation
 from combinatorial.errors import VerificationError
@@ -12,6 +13,10 @@ from ipmodels.engine.efficiency import dominating_matching
 from ipmodels.problems.objectives import Goal
 from ipmodels.result import ObjectiveValue, Proof, Status
 from ipmodels.steps.settings import Gain, Settings
+
+
+def _first_open(values: tuple[ObjectiveValue, ...]) -> ObjectiveValue:
+    return next((entry for entry in values if entry.value != entry.bound), values[-1])
 
 
 class Incumbent:
@@ -27,6 +32,8 @@ class Incumbent:
         self.retractions, self.distrusts_floats = 0, False
         self._logged: ObjectiveValue | None = None
         self.solvers: dict[str, None] = {}
+        self.on_gap: Callable[[], None] = lambda: None
+        """Called once the open objective is within the gap that was asked for."""
         self.notes: dict[str, None] = {}
         self.lock = threading.RLock()
 
@@ -84,29 +91,33 @@ class Incumbent:
             if self.infeasible is Proof.EXACT or self.scores[stage] > self.exact_bounds[stage]:
                 raise VerificationError("a checked matching is better than a bound that was said to be proved")
             self.retract(stage)
-        self.show(step)
+        self._log(step)
+        self.show()
+        if self.matching is not None and self.within_gap(self.scores, self.bounds):
+            self.notes[f"the search stopped within the gap of {self.settings.gap:.4g} that was asked for"] = None
+            self.on_gap()
 
-    def show(self, step: str, stage: int = 0, value: float = -math.inf, bound: float = math.inf) -> None:
-        """Report progress on the first open objective, with a running solver's figures for a stage."""
-        if not (self.settings.progress or self.settings.log) or not self.goal.spans:
-            return
-        scores, bounds = list(self.scores), list(self.bounds)
-        if math.isfinite(bound):
-            bounds[stage] = min(bounds[stage], int(bound))
-        if math.isfinite(value) and scores:
-            scores[stage] = max(scores[stage], int(value))
-        values = self._objectives(scores if self.matching is not None else None, bounds)
-        first_open = next((entry for entry in values if entry.value != entry.bound), values[-1])
-        if self.settings.progress is not None:
-            self.settings.progress(first_open)
-        if self.settings.log is not None:
-            with self.lock:
-                # The gain that closes one objective is logged before the next is.
-                last = [entry for entry in values if self._logged and entry.name == self._logged.name]
-                for entry in (*last, first_open):
-                    if entry != self._logged:
-                        self._logged = entry
-                        self.settings.log(Gain(time.monotonic() - self.started, step, entry))
+    def show(self, stage: int = 0, value: float = -math.inf) -> None:
+        """Report progress on the first open objective, perhaps with the unchecked value of a running solver."""
+        if self.settings.progress is not None and self.goal.spans:
+            scores = list(self.scores)
+            if math.isfinite(value) and scores:
+                scores[stage] = max(scores[stage], int(value))
+            self.settings.progress(_first_open(self._objectives(scores or None, self.bounds)))
+
+    def _log(self, step: str) -> None:
+        """The gain that closes one objective is logged before the next objective is."""
+        if self.settings.log is not None and self.goal.spans:
+            values = self.objectives
+            for entry in (*(v for v in values if self._logged and v.name == self._logged.name), _first_open(values)):
+                if entry != self._logged:
+                    self._logged = entry
+                    self.settings.log(Gain(time.monotonic() - self.started, step, entry))
+
+    def within_gap(self, scores: list[int], bounds: list[int]) -> bool:
+        """Whether the first open stage is as near its bound as was asked for."""
+        value, bound = next(((value, bound) for value, bound in zip(scores, bounds) if value != bound), (0, 0))
+        return 0 < bound - value <= self.settings.gap * max(abs(bound), abs(value))
 
     def proved(self, stage: int) -> bool:
         return self.matching is not None and self.scores[: stage + 1] == self.bounds[: stage + 1]

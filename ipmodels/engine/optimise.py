@@ -26,6 +26,8 @@ def work_on(
     from ipmodels.engine.scheduler import Scheduler
     from ipmodels.steps.workspace import Workspace
 
+    deadline = Deadline(parent=deadline)
+    incumbent.on_gap = deadline.cancel
     with contextlib.suppress(OutOfTime):
         for matching in hints if form is None else ():
             incumbent.offer(matching)

@@ -36,7 +36,10 @@ def race(attempt: Attempt, threads: dict[str, int]) -> str:
 
     def show(_: Attempt) -> None:
         if attempt.on_change is not None:
-            attempt.on_change(max(entries.values(), key=lambda entry: (entry.value, -entry.bound)))
+            best = max(entries.values(), key=lambda entry: entry.value)
+            bound = min((entry.bound for entry in entries.values() if entry.bound >= best.value), default=attempt.bound)
+            exact_bound = min(entry.exact_bound for entry in entries.values())
+            attempt.on_change(replace(best, bound=bound, exact_bound=exact_bound))
 
     entries = {name: replace(attempt, deadline=deadline, threads=n, on_change=show) for name, n in threads.items()}
     runs = {name: in_background(lambda name=name: run(name, entries[name])) for name in entries}  # type: ignore[misc]

@@ -22,10 +22,21 @@ def solve(work: Workspace, incumbent: ProverView, parent: Deadline) -> None:
     start = work.solution(program, incumbent.matching, parent)
     name, retractions = "cpsat" if whole.distrusts_floats else work.settings.solver, whole.retractions
 
+    stopped: list[bool] = []
+
     def follow(running: Attempt) -> None:
-        whole.show(SOLVER.name, work.stage, running.value, running.bound)
-        if incumbent.value == running.bound:
+        if running.exact_bound > -math.inf:
+            incumbent.bound(running.exact_bound, Proof.EXACT)
+        whole.show(work.stage, running.value)
+        value = max(incumbent.value, running.value)
+        near = value > -math.inf and whole.within_gap(
+            [int(value)], [int(min(incumbent.limit, max(running.bound, value)))]
+        )
+        if near or incumbent.value == running.bound:
+            stopped.append(near)
             deadline.cancel()
+        elif running.bound > value:
+            incumbent.bound(running.bound, Proof.FLOATING_POINT)
 
     with work.sharing_cores(parent) as (deadline, threads):
         attempt = Attempt(program, deadline, threads, work.settings.seed, start, incumbent.limit, follow)
@@ -38,6 +49,8 @@ def solve(work: Workspace, incumbent: ProverView, parent: Deadline) -> None:
     if attempt.settled:
         raise VerificationError("the model's objective value differs from that of its matching")
     parent.check()
+    if stopped:
+        return
     why = f"{solver} stopped with time left and no proof: {attempt.excuse or 'it gave no reason'}"
     whole.notes[why if solver == "cpsat" else f"{why}. CP-SAT took over"] = None
     if solver == "cpsat":

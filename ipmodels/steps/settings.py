@@ -40,12 +40,15 @@ class Settings:
     threads: int | None = None
     seed: int = 0
     progress: Progress | None = None
+    gap: float = 0
     log: Callable[[Gain], None] | None = None
 
     def __post_init__(self) -> None:
         choose("formulation", self.formulation, dict.fromkeys(("auto", "textbook")))
         if self.time_limit is not None and not (isinstance(self.time_limit, numbers.Real) and self.time_limit >= 0):
             raise InputError(f"the time limit must be a number of seconds, 0 or more, not {self.time_limit!r}")
+        if isinstance(self.gap, bool) or not (isinstance(self.gap, numbers.Real) and 0 <= self.gap < 1):
+            raise InputError(f"the gap must be a share from 0 to below 1, such as 0.01 for 1%, not {self.gap!r}")
         if self.threads is not None:
             whole_number("threads", self.threads, 1, MOST_THREADS)
         whole_number("the seed", self.seed, 0, LARGEST_SEED)

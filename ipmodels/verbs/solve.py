@@ -37,6 +37,7 @@ def solve(
     diagnose: bool = True,
     out: Outputs | None = None,
     lottery: bool = False,
+    gap: float = 0,
     verbose: bool = False,
     **options: Unpack[ProblemOptions],
 ) -> Result:
@@ -44,7 +45,8 @@ def solve(
 
     Objectives are optimised in the order given. At `time_limit`, which covers presolve and
     building, or at Ctrl-C or SIGTERM, the best checked matching so far comes back as `feasible`, with a
-    bound. `start` is a matching to warm-start from; it is passed over if it breaks the rules.
+    bound; so it does once the open objective is within the share `gap` of its bound.
+    `start` is a matching to warm-start from; it is passed over if it breaks the rules.
     `progress` is called, perhaps from another thread, as the value or the bound moves. `verbose` prints a line
     on standard error for each gain: the time, the step, the value and the bound.
 
@@ -67,6 +69,7 @@ def solve(
         solver=solver,
         formulation=options["formulation"],
         time_limit=time_limit,
+        gap=gap,
         threads=threads,
         seed=seed,
         progress=progress,

@@ -8,7 +8,7 @@ from ipmodels.engine import table
 from ipmodels.steps.proving import Prover
 from ipmodels.steps.step import Heuristic, Turn
 from ipmodels.verbs.pose import pose
-from tests.support.command import command
+from tests.support.command import command, refusal
 from tests.support.samples import ROOT, failure
 from tests.support.steps import run_steps
 
@@ -80,3 +80,13 @@ def test_verbose_prints_the_time_step_value_and_bound_of_each_gain(capsys):
 def test_the_manual_names_every_step():
     text = (ROOT / "docs" / "performance.md").read_text("utf-8")
     assert [step.name for step in table.STEPS if f"`{step.name}`" not in text] == []
+
+
+@pytest.mark.parametrize("options", [{}, {"solver": "highs", "formulation": "textbook"}])
+def test_a_solve_stops_as_feasible_once_it_is_within_the_gap(options):
+    instance = generate("university", 120, seed=1, seats=0.6)
+    result = solve(instance, gap=0.2, **options)
+    [objective] = result.objectives
+    assert (result.status, result.proof) == (Status.FEASIBLE, None)
+    assert 0.8 * objective.bound <= objective.value < objective.bound and "within the gap of 0.2" in result.notes[0]
+    assert "0.01 for 1%" in refusal("solve", failure("a-billion-units"), "--gap", 5)

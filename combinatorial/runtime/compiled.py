@@ -1,0 +1,50 @@
+"""Hot loops are compiled by numba, which needs no compiler of its own.
+
+Loading numba takes half a second, so a module of compiled functions is imported only by work that is large enough to
+gain. The first use on a machine also compiles, for some seconds, and keeps the result on disk.
+"""
+
+import functools
+import importlib
+import threading
+from collections.abc import Callable
+from concurrent.futures import Future, wait
+from typing import Any, TypeVar, cast
+
+from combinatorial.runtime.deadline import Deadline
+
+F = TypeVar("F", bound=Callable[..., Any])
+
+
+def compiled(function: F) -> F:
+    """It runs without the interpreter's lock and cannot be interrupted, so keep each call short."""
+    from numba import njit
+
+    options = {"nogil": True, "error_model": "numpy"}
+    try:
+        return cast(F, njit(cache=True, **options)(function))
+    except RuntimeError:  # There is no folder to keep the result in.
+        return cast(F, njit(**options)(function))
+
+
+@functools.cache
+def start_loading(module: str) -> Future[None]:
+    """Import a module of compiled functions in the background, and call its `warm_up`, which runs each one once."""
+    future: Future[None] = Future()
+
+    def target() -> None:
+        try:
+            importlib.import_module(module).warm_up()
+            future.set_result(None)
+        except BaseException as error:
+            future.set_exception(error)
+
+    threading.Thread(target=target, name="ipmodels-solver").start()
+    return future
+
+
+def load(module: str, deadline: Deadline) -> None:
+    """Wait for `start_loading`. Raises OutOfTime, so that compiling never makes a solve late."""
+    while not wait([start_loading(module)], 0.05).done:
+        deadline.check()
+    start_loading(module).result()
