@@ -12,6 +12,7 @@ from combinatorial.algorithms.deferred_acceptance import credit_rounds
 from combinatorial.algorithms.ordering import in_drawn_order
 from combinatorial.algorithms.pareto_stable import pareto_stable
 from combinatorial.algorithms.serial_dictatorship import serial_dictatorship
+from combinatorial.algorithms.spa_st_approximation import spa_st_approx
 from combinatorial.courses import structure
 from combinatorial.instance import Instance, notions_of
 from combinatorial.matching import Matching
@@ -128,6 +129,7 @@ ALGORITHMS = {
     "spa-p-promotion": Algorithm("projects", approximation.spa_p_promotion, _SPA_P, "spa-p"),
     "spa-s-student": Algorithm("projects", spa_s.student_optimal, _SPA_S, "spa-s"),
     "spa-s-lecturer": Algorithm("projects", spa_s.lecturer_optimal, _SPA_S, "spa-s"),
+    "spa-st-approx": Algorithm("projects", spa_st_approx, _SPA_S, "spa-s"),
     "greedy-max": _profile(profiles.greedy_max, "size", "greedy"),
     "generous-max": _profile(profiles.generous_max, "size", "generous"),
     "min-cost-max": _profile(profiles.min_cost_max, "size", "cost"),

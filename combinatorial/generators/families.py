@@ -7,7 +7,7 @@ from typing import Any, get_args
 
 from combinatorial.errors import InputError, choose
 from combinatorial.generators.courses import electives, university
-from combinatorial.generators.projects import spa, spa_p
+from combinatorial.generators.projects import spa, spa_p, spa_st
 from combinatorial.instance import Instance
 
 FAMILIES: dict[str, Callable[..., Instance]] = {
@@ -15,6 +15,7 @@ FAMILIES: dict[str, Callable[..., Instance]] = {
     "spa-p": spa_p,
     "spa": spa,
     "electives": electives,
+    "spa-st": spa_st,
 }
 
 _AT_LEAST_ONE = ("courses", "levels", "max_list")

@@ -49,7 +49,7 @@ def spa(
     """
     draws = Draws(seed)
     count = max(1, round(0.3 * students))
-    urn = Urn(draws, (1 + (max(popularity, 1) - 1) * j / max(1, count - 1) for j in range(count)))
+    urn = _rising_popularity(draws, count, popularity)
     lists = [draws.shuffled(urn.distinct(draws.integer(min_list, max_list))) for _ in range(students)]
     people = [
         ProjectStudent(f"s{i}", draws.tied((f"p{j + 1}" for j in listed), ties)) for i, listed in enumerate(lists, 1)
@@ -80,3 +80,35 @@ def spa(
         for j, least in enumerate(evenly(lecturer_lower_quotas, count))
     )
     return ProjectInstance(tuple(people), tuple(projects), tuple(lecturers))
+
+
+def spa_st(
+    students: int, seed: int = 0, *, min_list: int = 3, max_list: int = 5, popularity: float = 5, ties: float = 0.2
+) -> ProjectInstance:
+    """Cooper and Manlove's instances of increasing size, with ties on both sides.
+
+    Places and projects are shared out as evenly as can be. Popularity rises as in `spa`, and the
+    lecturers with a project more than the others have the least popular ones.
+    """
+    draws = Draws(seed)
+    count, staff = max(1, round(0.6 * students)), max(1, round(0.4 * students))
+    places = draws.shuffled(evenly(round(1.4 * students), count))
+    owner = [k for k, offers in enumerate(evenly(count, staff)) for _ in range(offers)]
+    urn = _rising_popularity(draws, count, popularity)
+    applicants: list[dict[str, None]] = [{} for _ in range(staff)]
+    people = []
+    for i in range(1, students + 1):
+        listed = urn.distinct(draws.integer(min_list, max_list))
+        people.append(ProjectStudent(f"s{i}", draws.tied((f"p{j + 1}" for j in listed), ties)))
+        for j in listed:
+            applicants[owner[j]][f"s{i}"] = None
+    projects = (Project(f"p{j + 1}", places[j], 0, f"l{owner[j] + 1}") for j in range(count))
+    lecturers = (
+        Lecturer(f"l{k}", 3, student_preferences=draws.tied(draws.shuffled(own), ties))
+        for k, own in enumerate(applicants, 1)
+    )
+    return ProjectInstance(tuple(people), tuple(projects), tuple(lecturers))
+
+
+def _rising_popularity(draws: Draws, count: int, popularity: float) -> Urn:
+    return Urn(draws, (1 + (max(popularity, 1) - 1) * j / max(1, count - 1) for j in range(count)))

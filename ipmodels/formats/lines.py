@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass
+from itertools import accumulate, pairwise
 from pathlib import Path
 from typing import NoReturn
 
@@ -74,8 +75,13 @@ def sections(lines: list[Line], *roles: str) -> list[list[Line]]:
     """Split a file whose first line counts the lines of each role."""
     header, body = lines[0], lines[1:]
     header.numbers(*(f"the number of {role}" for role in roles))
-    counts = [header.count(word, role) for word, role in zip(header.words, roles)]
-    if sum(counts) != len(body):
-        announced = ", ".join(f"{count} {role}" for count, role in zip(counts, roles))
-        header.fail(f"this announces {announced}, which is {sum(counts)} lines, but {len(body)} follow")
-    return [body[sum(counts[:i]) : sum(counts[: i + 1])] for i in range(len(counts))]
+    return split(header, {role: header.count(word, role) for word, role in zip(header.words, roles)}, body)
+
+
+def split(header: Line, counts: dict[str, int], body: list[Line]) -> list[list[Line]]:
+    """The lines of each role, of which `header` announces the `counts`."""
+    ends = list(accumulate(counts.values(), initial=0))
+    if ends[-1] != len(body):
+        announced = ", ".join(f"{count} {role}" for role, count in counts.items())
+        header.fail(f"this announces {announced}, which is {ends[-1]} lines, but {len(body)} follow")
+    return [body[start:end] for start, end in pairwise(ends)]

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from combinatorial.errors import InputError, choose
 from combinatorial.instance import Instance
-from ipmodels.formats import iit_madras, isco, json_format, matchingproblems, preflib, three_files
+from ipmodels.formats import glasgow, iit_madras, isco, json_format, matchingproblems, preflib, three_files
 from ipmodels.formats.source import Source
 from ipmodels.formats.tables import reader, roles
 
@@ -21,6 +21,7 @@ READERS: dict[str, Callable[[Path, Source], Instance]] = {
     "preflib": preflib.read,
     "matchingproblems": matchingproblems.read,
     "three-text-files": three_files.read,
+    "glasgow": glasgow.read,
 }
 
 
@@ -74,6 +75,8 @@ def _detect(path: Path, source: Source) -> str:
             return "json"
         if "NUMBER ALTERNATIVES" in text[:5000]:
             return "preflib"
+        if glasgow.matches(text):
+            return "glasgow"
         if text[0].isdigit() and re.search(r"^\s*\d+ *: *\d+ *:", text, re.MULTILINE):
             return "matchingproblems"
         if text[0].isdigit() or text[0] == "#":

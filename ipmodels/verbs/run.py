@@ -57,7 +57,7 @@ def run(
 
     tied = entry.breaks_ties and has_tied_lists(loaded)
     notes = [f"ties were broken at random, by seed {seed}"] if tied else []
-    if algorithm.startswith("spa-p"):
+    if algorithm.startswith(("spa-p", "spa-st")):
         notes = [f"ties and the order of applications were drawn at random, by seed {seed}"]
     if entry.breaks_ties and repeats > 1:
         notes.append(f"this is the best of the seeds {seeds[0]} to {seeds[-1]}")

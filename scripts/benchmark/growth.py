@@ -13,6 +13,7 @@ ALGORITHMS: dict[str, tuple[tuple, int]] = {
     **dict.fromkeys(("pareto-stable", "pareto-draft", "pareto-dictatorship"), (_ELECTIVES, 30)),
     **dict.fromkeys(("priority-rounds", "deferred-acceptance"), (_ELECTIVES, 15)),
     **dict.fromkeys(("spa-p-approx", "spa-p-promotion"), (_SPA_P, 15)),
+    "spa-st-approx": (("spa-st", 10_000), 15),
     **dict.fromkeys(("spa-s-student", "spa-s-lecturer"), (_SPA_S, 15)),
     **dict.fromkeys(("greedy-max", "generous-max", "min-cost-max", "rank-maximal", "hybrid-max"), (_SPA, 30)),
 }

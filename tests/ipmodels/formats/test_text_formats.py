@@ -33,6 +33,31 @@ def test_a_file_that_could_be_spa_p_or_spa_s_needs_its_format(tmp_path):
     assert load(path, format="spa-p").lecturers[0].preferences == (("p2",), ("p1",))
 
 
+GLASGOW = "0\n3\n2\n1  (1 2)\n2  2 1\n3\n1  2  (2 1)\n2  1  (1) (2)\n"
+
+
+def test_a_glasgow_hospital_is_a_project_with_its_own_lecturer(tmp_path):
+    instance = load(save(tmp_path, {"i.instance": GLASGOW}) / "i.instance")
+    assert [s.preferences for s in instance.students] == [(("p1", "p2"),), (("p2",), ("p1",)), ()]
+    assert [(p.capacity, p.lecturer) for p in instance.projects] == [(2, "l1"), (1, "l2")]
+    assert [k.student_preferences for k in instance.lecturers] == [(("s2", "s1"),), (("s1",), ("s2",))]
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        (ISCO, "line 1: expected 0 alone"),
+        ("0\n3\n", "line 2: the file ends before the number of projects"),
+        ("0\n3 2\n1 1\n", "line 2: expected the number of students alone"),
+        (GLASGOW + "3 1\n", "3 students, 2 projects, which is 5 lines, but 6 follow"),
+        (GLASGOW.replace("2  1  (1)", "2  (1)"), "line 8: expected a whole number"),
+        (GLASGOW.replace("2  2 1", "2  2 1 7"), "line 5"),
+    ],
+)
+def test_a_broken_glasgow_file_is_refused_by_line(tmp_path, text, message):
+    assert message in refusal("solve", save(tmp_path, {"i.txt": text}) / "i.txt", "--format", "glasgow")
+
+
 def test_preflib_has_multiplicities_ties_and_supervisors_numbered_from_0(tmp_path):
     instance = load(
         save(tmp_path, {"v.toi": PREFLIB, "v.dat": "Supervisor,Capacity,Projects\nA,1,0 2\nB,0,1\n"}) / "v.toi"
