@@ -5,13 +5,13 @@ import os
 import tempfile
 from pathlib import Path
 
-from scripts.benchmark import exact, growth, throughput
+from scripts.benchmark import exact, growth, throughput, ties
 from scripts.benchmark.measure import Bench
 
 PARTS = {
     part.__name__: part
     for part in (
-        *(exact.ratios, exact.reach, exact.gaps, exact.real, exact.solvers, exact.deadlines),
+        *(ties.ties, exact.ratios, exact.reach, exact.gaps, exact.real, exact.solvers, exact.deadlines),
         *(growth.algorithms, growth.phases, growth.reading, throughput.workers, exact.scaling),
     )
 }
@@ -20,18 +20,27 @@ PARTS = {
 def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m scripts.benchmark", description=__doc__)
     parser.add_argument("parts", nargs="*", metavar="PART", help=f"{', '.join(PARTS)}. Default: all")
-    parser.add_argument("--seeds", type=int, default=5)
+    parser.add_argument(
+        "--seeds", type=int, metavar="N", help="instances in a row. Default: 5 seeds, or every real file"
+    )
     parser.add_argument("--only", default="", help="only the rows whose name has this text")
-    parser.add_argument("--data", type=Path, help="for real: the folder with umass-2024.json and wpi-2017.json")
+    parser.add_argument("--data", type=Path, help="the folder of real data, for ties and real")
+    parser.add_argument("--release", type=Path, metavar="FOLDER", help="an earlier checkout, for ties, reach and gaps")
+    parser.add_argument("--targets", action="store_true", help="show each row's target, and whether it is met")
     parser.add_argument("--folder", type=Path, help="where instances are kept for another run")
     given = parser.parse_args()
     if unknown := set(given.parts) - set(PARTS):
         parser.error(f"there is no part {', '.join(unknown)}")
+    if given.seeds is not None and given.seeds < 1:
+        parser.error("--seeds must be at least 1")
+    if given.release and not (given.release / "ipmodels" / "__main__.py").is_file():
+        parser.error(f"{given.release} is not a checkout of ipmodels")
     folder = (given.folder or Path(tempfile.mkdtemp(prefix="ipmodels-benchmark-"))).resolve()
     folder.mkdir(parents=True, exist_ok=True)
     # An installed package has its bytecode, so no run should pay for compiling.
     os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
-    bench = Bench(folder, range(given.seeds), given.only, given.data and given.data.resolve())
+    data, release = (path and path.resolve() for path in (given.data, given.release))
+    bench = Bench(folder, range(given.seeds or 5), given.only, data, given.seeds, release, given.targets)
     for name in given.parts or PARTS:
         print(f"## {name}\n")
         PARTS[name](bench)

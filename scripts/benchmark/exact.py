@@ -8,10 +8,12 @@ from dataclasses import dataclass
 from pathlib import Path
 from statistics import median
 
-from scripts.benchmark.measure import Bench, Run, measure, probe, solve, table
+from scripts.benchmark.measure import Bench, Run, measure, probe, solve
+from scripts.benchmark.pursuit import Row, generated, pursue
 
-ALLOWANCE = 1.05
-"""A baseline is stopped once it has taken this much longer than the target ratio needs."""
+BASELINE_SECONDS = 300
+OVERRUN = 1.2
+"""A baseline with a time limit of its own is killed at this multiple of it."""
 
 _PEER = """
 import json, re, sys
@@ -33,6 +35,10 @@ class Problem:
     def path(self, bench: Bench, students: int, seed: int) -> Path:
         return bench.instance(self.family, students, seed, *self.settings)
 
+    def row(self, students: int, seconds: int, gap: float = 0) -> Row:
+        instances = generated(self.family, students, *self.settings)
+        return Row(f"{self.name}, {students:,}", instances, self.options, seconds, gap)
+
 
 def _courses(*notions: str) -> list[Problem]:
     lists = {"shuffled": (), "master": ("master=true",)}
@@ -52,11 +58,8 @@ Baseline = Callable[[Bench, Problem, Path, float], Run]
 
 
 def _textbook(bench: Bench, problem: Problem, path: Path, limit: float) -> Run:
-    return solve(path, *problem.options, "--formulation", "textbook", "--solver", "highs", limit=limit)
-
-
-def _without_coalitions(bench: Bench, problem: Problem, path: Path, limit: float) -> Run:
-    return probe("without_coalitions", path, limit=limit)
+    options = "--formulation", "textbook", "--solver", "highs", "--time-limit", limit
+    return solve(path, *problem.options, *options, limit=OVERRUN * limit)
 
 
 def _matchingproblems(bench: Bench, problem: Problem, path: Path, limit: float) -> Run:
@@ -69,86 +72,54 @@ def _matchingproblems(bench: Bench, problem: Problem, path: Path, limit: float) 
     return measure("-c", _PEER, theirs, flag, limit=limit, python=str(python))
 
 
-RACES: list[tuple[Problem, int, str, Baseline, int]] = [
-    *((problem, 500, "`textbook`", _textbook, 20) for problem in CREDITS + PAIR),
-    (MCM, 4000, "`textbook`", _textbook, 5),
-    (SPA_P, 300, "`textbook`", _textbook, 100),
-    (SPA_P, 1000, "without coalitions", _without_coalitions, 5),
-    *((problem, 3000, "`matchingproblems`", _matchingproblems, 100) for problem in PROFILES),
-]
-REACH: list[tuple[Problem, int, float, int]] = [
-    *((problem, 1000, 0, 60) for problem in CREDITS),
-    *((problem, 16_000, 0, 60) for problem in PAIR),
-    (MCM, 16_000, 0, 120),
-    (SPA_P, 10_000, 0, 100),
-    *((problem, 100_000, 0, 30) for problem in PROFILES),
+RACES: list[tuple[Problem, int, str, Baseline]] = [
+    (CREDITS[0], 500, "`textbook`", _textbook),
+    (PAIR[0], 500, "`textbook`", _textbook),
+    (MCM, 4000, "`textbook`", _textbook),
+    (SPA_P, 300, "`textbook`", _textbook),
+    (PROFILES[0], 3000, "`matchingproblems`", _matchingproblems),
 ]
 
 
-def _require_agreement(problem: Problem, ours: Run, theirs: Run, baseline: Baseline) -> None:
+def _require_agreement(problem: Problem, ours: Run, theirs: Run) -> None:
     if ours.answer and theirs.answer and ours.proved and theirs.proved:
         key = "profile" if problem.family == "spa" else "credits" if problem in CREDITS + PAIR else "size"
-        first, second = ours.answer[key], theirs.answer[key]
-        if first != second and not (baseline is _without_coalitions and first < second):
+        if (first := ours.answer[key]) != (second := theirs.answer[key]):
             sys.exit(f"{problem.name}: the default has {key} {first}, but the baseline {second}")
 
 
+def _what_happened(run: Run) -> str:
+    if run.proved:
+        return f"proved in {run.seconds:.1f} s"
+    if run.standing[0] is None:
+        return f"no answer in {BASELINE_SECONDS} s"
+    return f"gap {run.gap:.2%} at {BASELINE_SECONDS} s"
+
+
 def ratios(bench: Bench) -> None:
-    """Once the baseline has been stopped on most seeds the median is known, so it is spared the rest."""
+    """One seed. There is a ratio only where both sides prove the optimum."""
 
     def rows() -> Iterator[Sequence[object]]:
-        for problem, students, name, baseline, target in (race for race in RACES if bench.only in race[0].name):
-            paths = [problem.path(bench, students, seed) for seed in bench.seeds]
-            ours = {path: solve(path, *problem.options) for path in paths}
-            theirs, stopped = dict[Path, Run](), 0
-            for path in sorted(paths, key=lambda path: ours[path].seconds):
-                if 2 * stopped <= len(paths):
-                    theirs[path] = baseline(bench, problem, path, ours[path].seconds * target * ALLOWANCE)
-                    _require_agreement(problem, ours[path], theirs[path], baseline)
-                    stopped += theirs[path].answer is None
-            ratio = median(theirs[path].seconds / ours[path].seconds if path in theirs else 0 for path in paths)
-            times = (f"{median(run.seconds for run in side.values()):.1f}" for side in (ours, theirs))
-            memory = " / ".join(f"{max(run.megabytes for run in side.values()):.0f}" for side in (ours, theirs))
-            verdict = f"{'at least ' * (2 * stopped > len(paths))}{ratio:.1f}"
-            figures = next(times), name, next(times), f"{stopped} of {len(theirs)}", verdict, target, memory
-            yield problem.name, f"{students:,}", *figures
+        for problem, students, name, baseline in (race for race in RACES if bench.wants(race[0].name)):
+            path = problem.path(bench, students, 0)
+            ours = solve(path, *problem.options, "--time-limit", BASELINE_SECONDS)
+            theirs = baseline(bench, problem, path, BASELINE_SECONDS)
+            _require_agreement(problem, ours, theirs)
+            ratio = f"{theirs.seconds / ours.seconds:.1f}" if ours.proved and theirs.proved else ""
+            memory = f"{ours.megabytes:.0f} / {theirs.megabytes:.0f}"
+            yield problem.name, f"{students:,}", _what_happened(ours), name, _what_happened(theirs), ratio, memory
 
-    table(
-        ["problem", "students", "seconds", "baseline", "its seconds", "stopped", "ratio", "target", "peak MB"], rows()
-    )
+    bench.table(["problem", "students", "default", "baseline", "its outcome", "ratio", "peak MB"], rows())
 
 
 def reach(bench: Bench) -> None:
-    _pursue(bench, REACH)
+    rows = [problem.row(1000, 60) for problem in CREDITS] + [problem.row(16_000, 60) for problem in PAIR]
+    rows += [MCM.row(16_000, 120), SPA_P.row(10_000, 100), *(problem.row(100_000, 30) for problem in PROFILES)]
+    pursue(bench, rows)
 
 
 def gaps(bench: Bench) -> None:
-    _pursue(bench, [(problem, 16_000, 0.01, 300) for problem in CREDITS])
-
-
-def _pursue(bench: Bench, goals: list[tuple[Problem, int, float, int]]) -> None:
-    def rows() -> Iterator[Sequence[object]]:
-        for problem, students, share, seconds in (goal for goal in goals if bench.only in goal[0].name):
-            runs = [
-                probe("until_within", path, problem.options[1], share, seconds)
-                if share
-                else solve(path, *problem.options, "--time-limit", seconds)
-                for path in (problem.path(bench, students, seed) for seed in bench.seeds)
-            ]
-            met = sum(run.gap <= share and (share > 0 or run.proved) and run.seconds <= seconds for run in runs)
-            times = [run.seconds for run in runs]
-            aim = f"{f'within {share:.0%}' if share else 'proved'} in {seconds} s"
-            figures = f"{median(times):.1f}", f"{max(times):.1f}", f"{max(run.gap for run in runs):.2%}"
-            yield (
-                problem.name,
-                f"{students:,}",
-                aim,
-                f"{met} of {len(runs)}",
-                *figures,
-                f"{max(run.megabytes for run in runs):.0f}",
-            )
-
-    table(["problem", "students", "target", "met", "seconds", "slowest", "widest gap", "peak MB"], rows())
+    pursue(bench, [problem.row(16_000, 300, 0.01) for problem in CREDITS])
 
 
 def real(bench: Bench) -> None:
@@ -162,7 +133,7 @@ def real(bench: Bench) -> None:
                 figures = first["value"], first["bound"], f"{run.gap:.2%}", f"{run.seconds:.0f}", f"{run.megabytes:.0f}"
                 yield path.stem, f"`{notion}`", *figures
 
-    table(["data", "notion", "credits", "bound", "gap", "seconds", "peak MB"], rows())
+    bench.table(["data", "notion", "credits", "bound", "gap", "seconds", "peak MB"], rows())
 
 
 def solvers(bench: Bench) -> None:
@@ -179,7 +150,7 @@ def solvers(bench: Bench) -> None:
                 *(f"{median(r.seconds for r in own):.1f}, {max(r.seconds for r in own):.1f}" for own in runs),
             )
 
-    table(["median, slowest seconds", "students", "`highs`, one thread", "`cpsat`, one thread", "`auto`"], rows())
+    bench.table(["median, slowest seconds", "students", "`highs`, one thread", "`cpsat`, one thread", "`auto`"], rows())
 
 
 def deadlines(bench: Bench) -> None:
@@ -203,7 +174,7 @@ def deadlines(bench: Bench) -> None:
                     rival,
                 )
 
-    table(["problem", "students", "limit", "late by", "allowed", "credits", "bound", "`credit-rounds`"], rows())
+    bench.table(["problem", "students", "limit", "late by", "allowed", "credits", "bound", "`credit-rounds`"], rows())
 
 
 def scaling(bench: Bench) -> None:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
-from scripts.benchmark.measure import Bench, probe, table
+from scripts.benchmark.measure import Bench, probe
 
 _UNIVERSITY, _ELECTIVES = ("university", 16_000), ("electives", 13_000)
 _SPA_P, _SPA, _SPA_S = ("spa-p", 20_000), ("spa", 10_000), ("spa", 10_000, "rank_students=true")
@@ -35,7 +35,9 @@ def algorithms(bench: Bench) -> None:
                     target,
                 )
 
-    table(["algorithm", "students", "seconds", "over loading", "time growth", "calls", "memory", "target"], rows())
+    bench.table(
+        ["algorithm", "students", "seconds", "over loading", "time growth", "calls", "memory", "target"], rows()
+    )
 
 
 def phases(bench: Bench) -> None:
@@ -50,7 +52,7 @@ def phases(bench: Bench) -> None:
                 figures = f"{cost['seconds']:.2f}", f"{cost['time']:.1f}", f"{cost['calls']:.1f}"
                 yield f"`{family}`", f"{students:,}", step, *figures
 
-    table(["family", "students", "step", "seconds", "time growth", "calls"], rows())
+    bench.table(["family", "students", "step", "seconds", "time growth", "calls"], rows())
 
 
 def reading(bench: Bench) -> None:
@@ -75,4 +77,4 @@ def reading(bench: Bench) -> None:
                 f"{large.megabytes / small.megabytes:.1f}",
             )
 
-    table(["format", "seconds", "peak MB", "time growth", "memory growth"], rows())
+    bench.table(["format", "seconds", "peak MB", "time growth", "memory growth"], rows())

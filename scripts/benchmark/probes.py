@@ -2,7 +2,6 @@
 
 import cProfile
 import json
-import signal
 import sys
 import time
 import tracemalloc
@@ -14,31 +13,6 @@ from typing import Any
 import ipmodels
 from combinatorial.algorithms import ALGORITHMS
 from combinatorial.runtime.collector import rare_collection
-from combinatorial.runtime.deadline import NEVER
-from ipmodels.reports.wording import gap
-from ipmodels.research.optima import largest_without_blocking_pairs
-from ipmodels.steps.settings import Settings
-
-
-def without_coalitions(path: str) -> dict[str, Any]:
-    instance: Any = ipmodels.load(path)
-    return largest_without_blocking_pairs(instance, Settings("highs"), NEVER).to_dict()
-
-
-def until_within(path: str, stability: str, share: str, seconds: str) -> dict[str, Any]:
-    """Solve as a user would who presses Ctrl-C on seeing a small enough gap."""
-    stopped: list[bool] = []
-    # A shell's background jobs ignore Ctrl-C.
-    signal.signal(signal.SIGINT, signal.default_int_handler)
-
-    def watch(objective: ipmodels.ObjectiveValue) -> None:
-        if not stopped and (now := gap(objective)) is not None and 0 < now <= float(share):
-            stopped.append(True)
-            signal.raise_signal(signal.SIGINT)
-
-    return ipmodels.solve(
-        path, stability=stability, objective="credits", time_limit=float(seconds), progress=watch
-    ).to_dict()
 
 
 def _seconds(work: Callable[[], object], times: int = 1) -> float:

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 from statistics import median
 
-from scripts.benchmark.measure import Bench, measure, table
+from scripts.benchmark.measure import Bench, measure
 from tests.support.cluster import cluster
 
 CASES, TURNS = 60, 3
@@ -30,4 +30,4 @@ def workers(bench: Bench) -> None:
             ratio = median(one / two for one, two in turns)
             yield name, *(f"{median(times):.1f}" for times in zip(*turns)), f"{ratio:.2f}"
 
-    table([f"{CASES} cases", "seconds on one worker", "on two", "ratio"], rows())
+    bench.table([f"{CASES} cases", "seconds on one worker", "on two", "ratio"], rows())
