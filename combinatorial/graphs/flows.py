@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from ortools.graph.python.min_cost_flow import SimpleMinCostFlow
 
 from combinatorial.errors import VerificationError
+from combinatorial.runtime.compiled import load
 from combinatorial.runtime.deadline import NEVER, Deadline
 
 Integers = NDArray[np.int64]
@@ -17,6 +18,8 @@ Flags = NDArray[np.bool_]
 LARGE = 50_000
 """With fewer arcs than this, solving is quicker than the ways around it."""
 HOPEFUL_ROUNDS = 25
+PRIMAL_DUAL_FROM = 100_000
+"""In arcs. A smaller network is solved in about the time that compiled code takes to load."""
 
 _ALL = slice(None)
 
@@ -46,43 +49,78 @@ def staged_flows(
     show which arcs are the same in every optimum. Those are frozen, so no weight ever grows.
 
     On a large network the proof is first tried on the flow in hand, which for the first stage is
-    one over the `likely` arcs alone.
+    one over the `likely` arcs alone. On a larger one, a stage with unit costs repairs the flow in hand.
     """
     flow, live = network.lower.copy(), np.flatnonzero(network.lower < network.upper)
-    supply = network.supply - _outflow(network, slice(None), flow)
-    solved = False
+    supply = network.supply - _outflow(network.tails, network.heads, flow, len(network.supply))
+    solved, has_compiled_size = False, len(live) >= PRIMAL_DUAL_FROM
     for cost in costs:
         deadline.check()
         if not solved or cost[live].any():
             tails, heads = network.tails[live], network.heads[live]
             arcs = _Arcs(tails, heads, network.upper[live] - network.lower[live], cost[live])
-            large, extra, potential = len(live) >= LARGE, None, None
-            if large and (solved or likely is not None):
-                extra = (
-                    flow[live] - network.lower[live]
-                    if solved or likely is None
-                    else _cheapest(arcs, supply, likely[live])
-                )
-            if extra is not None:
-                potential = _potentials(arcs, extra, len(supply), HOPEFUL_ROUNDS, deadline)
-            if extra is None or potential is None:
-                if (extra := _cheapest(arcs, supply)) is None:
-                    return
-                if (potential := _potentials(arcs, extra, len(supply), len(supply) + 1, deadline)) is None:
-                    raise VerificationError("the flow solver's answer is not optimal")
+            in_hand = flow[live] - network.lower[live] if solved else None
+            if has_compiled_size and np.abs(arcs.cost).max(initial=0) <= 1:
+                found = _by_primal_dual(arcs, supply, in_hand, deadline)
+            else:
+                if not solved and likely is not None and len(live) >= LARGE:
+                    in_hand = _cheapest(arcs, supply, likely[live])
+                found = _by_cost_scaling(arcs, supply, in_hand, deadline)
+            if found is None:
+                return
+            extra, potential = found
             solved = True
             flow[live] = network.lower[live] + extra
             frozen = arcs.cost + potential[tails] != potential[heads]
-            if large:
+            if len(live) >= LARGE:
                 frozen |= _on_no_cycle(arcs, extra, ~frozen, len(supply))
-            supply = supply - _outflow(network, live[frozen], extra[frozen])
+            supply = supply - _outflow(tails[frozen], heads[frozen], extra[frozen], len(supply))
             live = live[~frozen]
         yield flow.copy()
 
 
-def _outflow(network: Network, arcs: Integers | slice, flow: Integers) -> Integers:
-    nodes = len(network.supply)
-    out, into = (np.bincount(ends[arcs], flow, nodes) for ends in (network.tails, network.heads))
+def _by_cost_scaling(
+    arcs: _Arcs, supply: Integers, in_hand: Integers | None, deadline: Deadline
+) -> tuple[Integers, Integers] | None:
+    """A cheapest flow, and its potentials. The solver cannot be interrupted."""
+    if in_hand is not None and len(in_hand) >= LARGE:
+        potential = _potentials(arcs, in_hand, len(supply), HOPEFUL_ROUNDS, deadline)
+        if potential is not None:
+            return in_hand, potential
+    if (flow := _cheapest(arcs, supply)) is None:
+        return None
+    if (potential := _potentials(arcs, flow, len(supply), len(supply) + 1, deadline)) is None:
+        raise VerificationError("the flow solver's answer is not optimal")
+    return flow, potential
+
+
+def _by_primal_dual(
+    arcs: _Arcs, supply: Integers, in_hand: Integers | None, deadline: Deadline
+) -> tuple[Integers, Integers] | None:
+    """As `_by_cost_scaling`. The answer is checked here, apart from the code that found it."""
+    load("combinatorial.graphs.primal_dual", deadline)
+    from combinatorial.graphs.primal_dual import cheapest_from
+
+    guess = None
+    if in_hand is None:
+        in_hand = np.zeros_like(arcs.room)
+        guess = _potentials(arcs, in_hand, len(supply), HOPEFUL_ROUNDS, deadline)
+    found = cheapest_from(arcs, in_hand, supply, np.zeros_like(supply) if guess is None else guess, deadline)
+    if found is not None:
+        flow, potential = found
+        reduced = arcs.cost + potential[arcs.tails] - potential[arcs.heads]
+        least, most = np.where(reduced < 0, arcs.room, 0), np.where(reduced > 0, 0, arcs.room)
+        if (
+            (flow < least).any()
+            or (flow > most).any()
+            or (_outflow(arcs.tails, arcs.heads, flow, len(supply)) != supply).any()
+        ):
+            raise VerificationError("the primal-dual flow is not optimal")
+    return found
+
+
+def _outflow(tails: Integers, heads: Integers, flow: Integers, nodes: int) -> Integers:
+    out, into = (np.bincount(ends, flow, nodes) for ends in (tails, heads))
     return (out - into).astype(np.int64)
 
 

@@ -30,6 +30,7 @@ THRESHOLDS = (
     Threshold("ipmodels.heuristics.starts", "LARGE_MODEL", 1, 0.5),
     Threshold("ipmodels.bounds.spa_p_core", "LARGEST_SHARE", 1.0, 0.7),
     Threshold("ipmodels.backends.highs", "LARGE", 1, 0.1),
+    Threshold("combinatorial.graphs.flows", "PRIMAL_DUAL_FROM", 0, 0.5),
     # A child process takes as long to start as fifty solves, so it is kept from one case that needs it to the next.
     Threshold("ipmodels.backends.child", "IDLE_SECONDS", 60, None),
 )
