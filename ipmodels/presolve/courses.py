@@ -2,7 +2,8 @@
 
 from ipmodels.presolve.cutoff_rules import presolve
 from ipmodels.presolve.domains import Domains
-from ipmodels.presolve.dominance import Dominance
+from ipmodels.presolve.dominance import Dominance, list_undominated
+from ipmodels.presolve.listing import list_options
 from ipmodels.problems.objectives import Goal
 
 MOST_BUNDLES = 4096
@@ -15,15 +16,15 @@ def narrow(domains: Domains, goal: Goal, textbook: bool, private: bool) -> None:
     """With `private` no one will add to the model, so it need keep only an optimum. Raises Infeasible."""
     problem, students = goal.problem, domains.students.values()
     thin = private and goal.is_additive and not textbook and not problem.instance.teams
+    if thin and problem.stability == "none":
+        list_undominated(domains, goal)
     if not textbook and (thin or problem.stability != "none"):
         presolve(domains, MOST_BUNDLES)
     elif problem.stability != "none":
-        for domain in students:
-            domains.deadline.check()
-            domain.list_options(problem.stability, MOST_BUNDLES, domains.deadline)
+        list_options(domains, list(students), lambda _: MOST_BUNDLES)
     if not textbook and any(domain.options is None for domain in students):
         for domain in students:
             if len(domain.options or ()) > FEW_BUNDLES:
                 domain.options = None
-    if thin:
+    if thin and any(domain.survivors is None for domain in students):
         Dominance(domains, goal).reduce()

@@ -8,6 +8,7 @@ from collections.abc import Iterable
 from combinatorial.matching import by_student
 from ipmodels.presolve.bundles import bits
 from ipmodels.presolve.domains import Domains, Queue, StudentDomain
+from ipmodels.presolve.listing import list_options
 from ipmodels.presolve.moves import minimal
 from ipmodels.problems.problem import Infeasible
 
@@ -19,10 +20,14 @@ def presolve(domains: Domains, most_bundles: int) -> None:
     if stable:
         _propagate(domains, domains.students.values(), domains.queues.values())
     forced, forbidden = by_student(problem.force), by_student(problem.forbid)
-    for name, domain in domains.students.items():
+
+    def most(domain: StudentDomain) -> int:
+        return most_bundles // 16 if domain.may.bit_count() > most_bundles.bit_length() else most_bundles
+
+    unlisted = {name: domain for name, domain in domains.students.items() if domain.survivors is None}
+    list_options(domains, list(unlisted.values()), most)
+    for name, domain in unlisted.items():
         domains.deadline.check()
-        long_list = domain.may.bit_count() > most_bundles.bit_length()
-        domain.list_options(problem.stability, most_bundles // 16 if long_list else most_bundles, domains.deadline)
         if domain.options is not None and (name in forced or name in forbidden):
             wanted, barred = domain.space.mask(forced[name]), domain.space.mask(forbidden[name])
             domain.options = {b: why for b, why in domain.options.items() if b & wanted == wanted and not b & barred}

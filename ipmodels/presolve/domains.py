@@ -16,6 +16,18 @@ Options = dict[int, tuple[int, ...]]
 """Each bundle that a student might get, with the minimal sets of courses that would block it if available."""
 
 
+class Survivors(NamedTuple):
+    """What dominance left of bundles that were never listed, best first, and the courses that then mattered."""
+
+    bundles: list[int]
+    needy: int
+    scarce: int
+
+    def replacing(self, bundle: int) -> int:
+        alike = (own for own in self.bundles if not (own ^ bundle) & self.needy)
+        return next((own for own in alike if not own & self.scarce & ~bundle), bundle)
+
+
 @dataclass(eq=False)
 class StudentDomain:
     """A student. Her options are None if they are too many to list. The other fields are masks."""
@@ -35,9 +47,12 @@ class StudentDomain:
     options: Options | None = None
     replaced: dict[int, int] = field(default_factory=dict)
     """The bundles that dominance has dropped, each with one that is as good."""
+    survivors: Survivors | None = None
 
     def stand_in(self, bundle: int) -> int:
         """The option that is left in a bundle's place."""
+        if self.survivors is not None:
+            bundle = self.survivors.replacing(bundle)
         while bundle in self.replaced:
             bundle = self.replaced[bundle]
         return bundle

@@ -6,23 +6,44 @@ This keeps an optimum but not every matching, so it is not used on a model that 
 from collections import Counter
 from collections.abc import Callable
 
+from combinatorial.runtime.compiled import load
 from ipmodels.presolve.bundles import bits
 from ipmodels.presolve.cutoff_rules import summarise
 from ipmodels.presolve.domains import Domains, StudentDomain
+from ipmodels.presolve.listing import WORD, short_lists
 from ipmodels.problems.objectives import Goal
 
 # Fewer than this are compared with a bundle in about the time that it takes to read the clock.
 FEW_RIVALS = 16
 
 
-def scorer(goal: Goal, domain: StudentDomain) -> Callable[[int], int]:
-    """A student's part of an additive goal, as one exact integer that orders her bundles lexicographically."""
+def _worths(goal: Goal, domain: StudentDomain) -> list[int]:
+    """What each of her courses adds to an additive goal, as exact integers whose sums order bundles as it does."""
     rank = goal.problem.rank[domain.space.id]
     worth = [0] * len(rank)
     for stage in goal.stages:
         own = [stage.worth(course, rank[course]) for course in domain.space.courses]
         spread = sum(map(abs, own)) + 1
         worth = [earlier * spread + later for earlier, later in zip(worth, own)]
+    return worth
+
+
+def list_undominated(domains: Domains, goal: Goal) -> None:
+    """Without stability, list only what dominance would leave, for the students that compiled code can take."""
+    fixed = {student for student, _ in (*goal.problem.force, *goal.problem.forbid)}
+    short = short_lists((domain for name, domain in domains.students.items() if name not in fixed), "none")
+    worths = {domain: own for domain in short if sum(map(abs, own := _worths(goal, domain))) < WORD}
+    if worths:
+        load("ipmodels.presolve.short_lists.thinning", domains.deadline)
+        from ipmodels.presolve.short_lists import thinning
+
+        thinning.list_undominated(domains, worths)
+        for domain in worths:
+            summarise(domain, "none")
+
+
+def scorer(goal: Goal, domain: StudentDomain) -> Callable[[int], int]:
+    worth = _worths(goal, domain)
     if len(set(worth)) == 1:
         return int.bit_count if worth[0] == 1 else lambda bundle: worth[0] * bundle.bit_count()
     scores = {0: 0}

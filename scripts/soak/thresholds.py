@@ -17,6 +17,8 @@ class Threshold(NamedTuple):
 THRESHOLDS = (
     Threshold("ipmodels.presolve.courses", "MOST_BUNDLES", 6, 0.3),
     Threshold("ipmodels.presolve.courses", "FEW_BUNDLES", 2, 0.5),
+    Threshold("ipmodels.presolve.listing", "COMPILED_FROM", 1, 0.5),
+    Threshold("ipmodels.presolve.listing", "SHORT_LIST", 3, 0.3),
     Threshold("ipmodels.models.courses", "CUTS_PER_STUDENT", 1, 0.5),
     Threshold("ipmodels.decomposition.sides", "SIDES_FROM", 1, 0.12),
     Threshold("ipmodels.bounds.lagrangian_bound", "PRICES_FROM", 1, 0.3),

@@ -1,0 +1,36 @@
+"""Lists students' options, in compiled code where there are enough short lists to pay for loading it."""
+
+from collections.abc import Callable, Iterable
+
+from combinatorial.runtime.compiled import load
+from ipmodels.presolve.domains import Domains, StudentDomain
+
+COMPILED_FROM = 1_000_000
+"""In subsets of the courses that students may hold. Python takes as long over these as numba takes to load."""
+BLOCKERS_WEIGH = 4
+"""A subset counts this many times if its blockers are wanted too."""
+SHORT_LIST = 14
+"""A longer list has too many subsets for a table."""
+WORD = 2**62
+
+
+def short_lists(students: Iterable[StudentDomain], notion: str) -> list[StudentDomain]:
+    """The students that compiled code should take: none, if it would not pay."""
+    short = [d for d in students if len(d.space.courses) <= SHORT_LIST and sum(d.space.units) < WORD]
+    work = sum(1 << domain.may.bit_count() for domain in short) * (1 if notion == "none" else BLOCKERS_WEIGH)
+    return short if work >= COMPILED_FROM else []
+
+
+def list_options(domains: Domains, students: list[StudentDomain], most: Callable[[StudentDomain], int]) -> None:
+    """A student with more than `most` bundles stays unlisted."""
+    notion, deadline = domains.problem.stability, domains.deadline
+    if short := short_lists(students, notion):
+        load("ipmodels.presolve.short_lists.blockers", deadline)
+        from ipmodels.presolve.short_lists import blockers
+
+        blockers.list_options(short, notion, most, deadline)
+    listed = set(short)
+    for domain in students:
+        if domain not in listed:
+            deadline.check()
+            domain.list_options(notion, most(domain), deadline)

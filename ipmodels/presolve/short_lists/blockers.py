@@ -1,0 +1,147 @@
+"""`StudentDomain.list_options` for many students at once. It follows `moves.blocking_moves`, with loads looked up."""
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from combinatorial.runtime.compiled import compiled
+from combinatorial.runtime.deadline import Deadline
+from ipmodels.presolve.domains import StudentDomain
+from ipmodels.presolve.short_lists.tables import BATCH, Integers, Spaces, Table, pack, table_for, tabulate
+
+ROOM = 2**18
+"""For what one call writes. It is doubled for a student who needs more."""
+
+_NOTIONS = ("none", "pair", "swap", "pair-size", "coalition", "first-coalition")
+_NONE, _PAIR, _SWAP, _PAIR_SIZE, _COALITION, _FIRST_COALITION = range(len(_NOTIONS))
+
+
+@compiled
+def _single_moves(notion: int, held: int, available: int, worse: Integers, units: Integers) -> tuple[int, int]:
+    """The courses that block a bundle on their own, and the leads: those that fit only at a loss of credits."""
+    singles = leads = 0
+    for j in range(len(worse)):
+        bit, droppable = 1 << j, held & worse[j]
+        if not available & ~held & bit or units[held ^ droppable | bit] < 0:
+            continue
+        blocks, drop = notion == _PAIR or units[held | bit] >= 0, droppable
+        while drop and not blocks:
+            after = units[held ^ drop | bit]
+            blocks = (after >= 0 and not drop & (drop - 1)) if notion == _SWAP else after >= units[held]
+            drop = (drop - 1) & droppable
+        if blocks:
+            singles |= bit
+        else:
+            leads |= bit
+    return singles, leads
+
+
+@compiled
+def _add_minimal(masks: Integers, count: int, mask: int) -> int:
+    """Keep the first `count` in order, with none inside another. Returns how many there are then."""
+    for index in range(count):
+        if not masks[index] & ~mask:
+            return count
+    kept = 0
+    for index in range(count):
+        if mask & ~masks[index]:
+            masks[kept] = masks[index]
+            kept += 1
+    index = kept
+    while index and masks[index - 1] > mask:
+        masks[index] = masks[index - 1]
+        index -= 1
+    masks[index] = mask
+    return kept + 1
+
+
+@compiled
+def _blockers(
+    notion: int, held: int, available: int, sure: int, worse: Integers, units: Integers, out: Integers
+) -> int:
+    """Write a bundle's minimal blockers. Returns how many there are, or -1 if surely available courses block it."""
+    singles, leads = _single_moves(notion, held, available, worse, units)
+    if singles & sure:
+        return -1
+    count = 0
+    for j in range(len(worse)):
+        if singles >> j & 1:
+            out[count] = 1 << j
+            count += 1
+    for j in range(len(worse) if notion >= _COALITION else 0):
+        partners = leads & ((1 << j) - 1) if notion == _COALITION else available & ~held & ~singles & (-2 << j)
+        droppable = drop = held & worse[j] if partners and leads >> j & 1 else 0
+        while drop:
+            base = held ^ drop | 1 << j
+            added = partners if units[base] >= 0 else 0
+            while added:
+                if units[base | added] >= units[held]:
+                    count = _add_minimal(out, count, (added | 1 << j) & ~sure)
+                added = (added - 1) & partners
+            drop = (drop - 1) & droppable
+    return -1 if count and not out[0] else count
+
+
+@compiled
+def _list(
+    spaces: Spaces, table: Table, notion: int, given: Integers, first: int, out: Integers, scratch: Integers
+) -> tuple[int, int]:
+    """`given` has each student's `may`, `unrefused`, `sure` and most bundles. Starts at the student `first`.
+
+    Writes for each the number of her options (-1 if too many), and for each of those its bundle, the number of its
+    blockers and the blockers. Returns the first student for whom there was no room, and the length written.
+    """
+    written = 0
+    for student in range(first, len(given)):
+        may, unrefused, sure, most = given[student, 0], given[student, 1], given[student, 2], given[student, 3]
+        worse = spaces.worse[spaces.first[student] : spaces.first[student + 1]]
+        head, feasible, options = written, 0, 0
+        written += 1
+        if written > len(out):
+            return student, head
+        count = tabulate(spaces, student, may | unrefused, table)
+        for index in range(count):
+            feasible += not table.bundles[index] & ~may
+        for index in range(count if feasible <= most else 0):
+            held = table.bundles[index]
+            if held & ~may:
+                continue
+            found = 0 if notion == _NONE else _blockers(notion, held, unrefused, sure, worse, table.units, scratch)
+            if found < 0:
+                continue
+            if written + 2 + found > len(out):
+                return student, head
+            out[written], out[written + 1] = held, found
+            for each in range(found):
+                out[written + 2 + each] = scratch[each]
+            written += 2 + found
+            options += 1
+        out[head] = options if feasible <= most else -1
+    return len(given), written
+
+
+def list_options(
+    students: Sequence[StudentDomain], notion: str, most: Callable[[StudentDomain], int], deadline: Deadline
+) -> None:
+    spaces = pack([domain.space for domain in students])
+    given = np.array([(d.may, d.unrefused, d.sure, most(d)) for d in students], np.int64)
+    table, done, out = table_for(spaces), 0, np.empty(ROOM, np.int64)
+    scratch = np.empty_like(table.units)
+    while done < len(students):
+        deadline.check()
+        end, written = _list(spaces, table, _NOTIONS.index(notion), given[: done + BATCH], done, out, scratch)
+        stream, at = tuple(out[:written].tolist()), 0
+        for domain in students[done:end]:
+            count, at, options = stream[at], at + 1, {}
+            for _ in range(count):
+                after = at + 2 + stream[at + 1]
+                options[stream[at]], at = stream[at + 2 : after], after
+            if count >= 0:
+                domain.options = options
+        done, out = end, out if end > done else np.empty(2 * len(out), np.int64)
+
+
+def warm_up() -> None:
+    spaces = pack([])
+    table = table_for(spaces)
+    _list(spaces, table, _NONE, np.empty((0, 4), np.int64), 0, table.bundles, table.units)
