@@ -122,8 +122,12 @@ class CourseInstance(BaseInstance[Student, Course]):
             for index in self._shared_limits_on[course]:
                 shared.setdefault(index, []).append(course)
         groups = [(limit, [c for c in limit.courses if c in listed]) for limit in student.limits]
-        groups += [(self.limits[index], courses) for index, courses in shared.items()]
-        return [Limit(tuple(inside), of.max_courses, of.max_credits, of.name) for of, inside in groups if inside]
+        kept = [of if len(own) == len(of.courses) else _cut_down(of, own) for of, own in groups if own]
+        return kept + [_cut_down(self.limits[index], courses) for index, courses in shared.items()]
+
+
+def _cut_down(limit: Limit, courses: list[str]) -> Limit:
+    return Limit(tuple(courses), limit.max_courses, limit.max_credits, limit.name)
 
 
 def _student(valid: Validator, student: Student) -> Student:

@@ -25,6 +25,7 @@ STEPS: list[Step[Any]] = [
     hull_cuts.HULL_CUTS,
     relaxation.RELAXATION,
     rounding.ROUNDING,
+    starts.LATE_FEASIBLE_STARTS,
     neighbourhoods.NEIGHBOURHOODS,
     solving.SOLVER,
 ]

@@ -6,6 +6,7 @@ from combinatorial.algorithms import ALGORITHMS
 from combinatorial.matching import Matching
 from combinatorial.runtime.deadline import Deadline
 from ipmodels.heuristics.clearing import Clearing
+from ipmodels.presolve.domains import Domains
 from ipmodels.steps.step import Heuristic, TakesMatchings
 from ipmodels.steps.workspace import Workspace
 
@@ -16,17 +17,33 @@ SLOW = ("pareto-stable",)
 
 LARGE_MODEL = 5000
 """In columns. Without stability a smaller model is solved in less time than the algorithms take."""
+IN_TURN_FROM = 1000
+"""In students. Without stability a start need only be feasible, and from here on clearing is felt."""
 
 
 def stable_starts(work: Workspace, incumbent: TakesMatchings, deadline: Deadline) -> None:
     domains, notion, seed = work.domains, work.problem.stability, work.settings.seed
     if domains is not None:
-        incumbent.offer(Clearing(domains, deadline, seed).run())
+        quick = notion == "none" and len(domains.students) >= IN_TURN_FROM
+        incumbent.offer(_in_turn(domains, deadline) if quick else Clearing(domains, deadline, seed).run())
     names = [name for name, algorithm in ALGORITHMS.items() if algorithm.stability == notion != "none"]
     for matching in _run(["credit-rounds"] if notion in KEEP_CREDITS else names, work, incumbent, deadline):
         if domains is not None and notion in KEEP_CREDITS:
             # It gives far more credits than clearing from scratch, but overlapping limits can leave it unstable.
             incumbent.offer(Clearing(domains, deadline, seed, matching).run())
+
+
+def _in_turn(domains: Domains, deadline: Deadline) -> Matching:
+    """Each student takes her best courses that still have seats."""
+    seats = {course.id: course.capacity for course in domains.instance.courses}
+    pairs = []
+    for name, domain in domains.students.items():
+        deadline.check()
+        space = domain.space
+        for course in space.names(space.greedy(j for j, course in enumerate(space.courses) if seats[course])):
+            seats[course] -= 1
+            pairs.append((name, course))
+    return tuple(pairs)
 
 
 def _run(names: Iterable[str], work: Workspace, incumbent: TakesMatchings, deadline: Deadline) -> Iterator[Matching]:
@@ -42,13 +59,20 @@ def _run(names: Iterable[str], work: Workspace, incumbent: TakesMatchings, deadl
                 yield matching
 
 
-def _is_large_without_stability(work: Workspace, _: TakesMatchings) -> bool:
-    plain = work.shortcuts and work.problem.stability == "none"
-    return plain and work.stage == 0 and len(work.form.model.column_names) > LARGE_MODEL
+def _feasible_starts(thinned: bool) -> Heuristic:
+    """If presolve has left far fewer columns than pairs, rounding is quicker than the algorithms, and goes first."""
+
+    def applies(work: Workspace, _: TakesMatchings) -> bool:
+        if not work.shortcuts or work.problem.stability != "none" or work.stage:
+            return False
+        columns, pairs = len(work.form.model.column_names), sum(map(len, work.instance.rank.values()))
+        return columns > LARGE_MODEL and thinned == (2 * columns < pairs)
+
+    return Heuristic("starts", applies, lambda *given: list(_run(FEASIBLE_ONLY, *given)))
 
 
 STABLE_STARTS = Heuristic("starts", lambda work, _: work.private and work.stage == 0, stable_starts)
-FEASIBLE_STARTS = Heuristic("starts", _is_large_without_stability, lambda *given: list(_run(FEASIBLE_ONLY, *given)))
+FEASIBLE_STARTS, LATE_FEASIBLE_STARTS = _feasible_starts(thinned=False), _feasible_starts(thinned=True)
 EFFICIENT_START = Heuristic(
     "starts", lambda work, _: work.problem.efficient, lambda *given: list(_run(["pareto-stable"], *given))
 )

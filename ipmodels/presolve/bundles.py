@@ -42,6 +42,8 @@ class BundleSpace:
 
         rows = [Row(dict(enumerate(self.units)), instance.in_units(student.max_credits))]
         for limit in instance.limits_of(student):
+            if limit.max_credits is None and len(limit.courses) <= (limit.max_courses or 0):
+                continue
             inside = [self.position[course] for course in limit.courses]
             if limit.max_courses is not None:
                 rows.append(Row(dict.fromkeys(inside, 1), limit.max_courses))

@@ -110,7 +110,7 @@ class Domains:
         for student in instance.students:
             deadline.check()
             space = BundleSpace(instance, student)
-            may = sum(1 << j for j in range(len(space.courses)) if space.fits(1 << j))
+            may = sum(1 << j for j, step in enumerate(space.step) if not (step + space.headroom) & space.guards)
             self.students[student.id] = StudentDomain(space, may, may, may)
 
     @cached_property

@@ -30,6 +30,7 @@ THRESHOLDS = (
     Threshold("ipmodels.bounds.relaxation", "RELAXATION_FROM", 1, 0.8),
     Threshold("ipmodels.heuristics.neighbourhoods", "NEIGHBOURHOODS_FROM", 10, 0.6),
     Threshold("ipmodels.heuristics.starts", "LARGE_MODEL", 1, 0.5),
+    Threshold("ipmodels.heuristics.starts", "IN_TURN_FROM", 1, 0.5),
     Threshold("ipmodels.bounds.spa_p_core", "LARGEST_SHARE", 1.0, 0.7),
     Threshold("ipmodels.backends.highs", "LARGE", 1, 0.1),
     Threshold("combinatorial.graphs.flows", "PRIMAL_DUAL_FROM", 0, 0.5),

@@ -11,6 +11,7 @@ from combinatorial.instance import COURSE_NOTIONS
 from combinatorial.matching import by_student
 from combinatorial.runtime.deadline import NEVER
 from ipmodels import generate, solve
+from ipmodels.heuristics import starts
 from ipmodels.presolve import listing
 from ipmodels.presolve.courses import narrow
 from ipmodels.presolve.domains import Domains
@@ -18,6 +19,7 @@ from ipmodels.presolve.short_lists import blockers
 from ipmodels.verbs.pose import pose
 from tests.support.oracle import assert_agrees
 from tests.support.samples import random_courses
+from tests.support.steps import run_steps
 
 
 @pytest.fixture(autouse=True)
@@ -70,6 +72,14 @@ def test_stand_ins_make_a_matching_that_is_as_good(short, monkeypatch):
 def test_solves_agree_with_brute_force(notion):
     for seed in range(25):
         assert_agrees(random_courses(seed), notion, ["credits", "cost"])
+
+
+def test_a_start_taken_in_turn_is_feasible_and_leaves_no_seat_that_someone_could_add(monkeypatch):
+    monkeypatch.setattr(starts, "IN_TURN_FROM", 1)
+    for seed in range(60):
+        instance = random_courses(seed, quotas=False)
+        _, incumbent = run_steps(pose(instance, stability="none", objective="size"), starts.STABLE_STARTS)
+        assert not any(set(incumbent.matching) < set(other) for other in feasible_matchings(instance))
 
 
 def test_thinning_keeps_the_optimum_beside_fixed_pairs(monkeypatch):
