@@ -22,6 +22,7 @@ def university(
     seats: float = 1.5,
     seats_for: int | None = None,
     master: bool = False,
+    levels: int | None = None,
 ) -> CourseInstance:
     """Utture et al., section 5.1. With `master`, each side's lists follow one order.
 
@@ -29,6 +30,7 @@ def university(
     (p = 0.1). Demand is the students' total credit limit over the mean credits of a course, and
     capacities are uniform between 0.3 and 1.7 times the mean that gives `seats` times the demand.
     With `seats_for`, the demand is scaled to that many students, so that more of them compete.
+    With `levels`, the courses follow a master list of that many tied levels, of equal size.
     """
     draws = Draws(seed)
     names = [f"c{j}" for j in range(1, (courses or max(1, students // 6)) + 1)]
@@ -54,14 +56,17 @@ def university(
             name,
             draws.integer(math.ceil(0.3 * mean), math.ceil(1.7 * mean)),
             credit,
-            preferences=None if master else strict(draws.shuffled(applicants[name])),
+            preferences=None if master or levels else strict(draws.shuffled(applicants[name])),
         )
         for name, credit in zip(names, credits)
     ]
     order, size = draws.shuffled(names), math.ceil(len(names) / SHARED_LIMITS)
     slots = [tuple(order[start : start + size]) for start in range(0, len(order), size)]
     shared = [Limit(slot, min(draws.integer(1, 3), len(slot) - 1)) for slot in slots if len(slot) > 1]
-    master_list = strict(draws.shuffled(student.id for student in people)) if master else None
+    master_list = None
+    if master or levels:
+        ranked = enumerate(draws.shuffled(student.id for student in people))
+        master_list = tiers_of((name, place * (levels or students) // students) for place, name in ranked)
     return CourseInstance(tuple(people), tuple(offered), tuple(shared), master_list)
 
 

@@ -36,7 +36,7 @@ class Attempt:
     hurried: bool = False
     """The run is too short for a thorough presolve to pay."""
     effort: float = math.inf
-    """A limit on work, not on time. Only CP-SAT has one."""
+    """A limit on work, not on time. CP-SAT takes it as deterministic seconds, and HiGHS as hundreds of nodes."""
     exact_bound: float = math.inf
     """As `bound`, but resting on whole-number arithmetic alone."""
     excuse: str | None = None

@@ -12,6 +12,7 @@ from ipmodels.program import Program
 
 LARGE = 50_000
 """From this many coefficients HiGHS runs in a child process, since at the root it can go minutes without a poll."""
+NODES_PER_EFFORT = 100
 
 
 def solve(attempt: Attempt) -> None:
@@ -72,6 +73,7 @@ def _run(attempt: Attempt, presolve: bool) -> bool:
         threads=attempt.threads,
         random_seed=attempt.seed,
         time_limit=attempt.deadline.remaining,
+        mip_max_nodes=int(min(attempt.effort * NODES_PER_EFFORT, 2**31 - 1)),
     )
     if attempt.values is not None:
         start = highspy.HighsSolution()
@@ -93,7 +95,7 @@ def _run(attempt: Attempt, presolve: bool) -> bool:
         return True
     if status in (codes.kInfeasible, codes.kUnboundedOrInfeasible):
         attempt.refuted()
-    elif status in (codes.kOptimal, codes.kTimeLimit, codes.kInterrupt):
+    elif status in (codes.kOptimal, codes.kTimeLimit, codes.kInterrupt, codes.kSolutionLimit):
         attempt.bounded(program.offset - info.mip_dual_bound)
     if not attempt.settled and not attempt.deadline.expired and status != codes.kTimeLimit:
         ending = f"it ended with the status {highs.modelStatusToString(status)}"

@@ -11,9 +11,9 @@ IDLE, HELD, REFUSED = range(3)
 """REFUSED means that the student needs the course to be able to refuse her, or she would block."""
 
 Weights = NDArray[np.float64]
-"""A number for each state (row) and pair (column)."""
+"""A number for each pair (row) and state (column)."""
 
-IMPOSSIBLE = -1e6
+IMPOSSIBLE = -(2.0**36)
 
 
 @dataclass(frozen=True)
@@ -27,13 +27,12 @@ class CourseList:
 
 
 class OpenPairs:
-    """Ties on a course's list are broken, which keeps matchings stable but can lose some: see `lossless`."""
-
     def __init__(self, domains: Domains) -> None:
         self.lists: list[CourseList] = []
         self.of: dict[StudentDomain, dict[int, int]] = {domain: {} for domain in domains.students.values()}
         """Each student's pairs, by the course's bit on her list."""
-        self.count = 0
+        self.tier_end: list[int] = []
+        """For each pair, the first that its course ranks lower."""
         self.lossless = not any(map(domains.problem.may_close, domains.queues))
         """Whether every optimum is still a choice on which the sides agree, so that bounds hold."""
         asking = {domain: domain.asking for domain in self.of}
@@ -43,12 +42,15 @@ class OpenPairs:
             undecided = [a for a in queue.applicants if (a.domain.may | asking[a.domain]) & ~a.domain.must & a.bit]
             most = queue.course.capacity - taken
             least = most if queue.undecided.stop <= len(queue.tiers) else queue.course.lower_quota - taken
-            askers = [(tier, level) for domain, bit, tier, level in undecided if asking[domain] & bit]
-            if undecided and (askers or least > 0 or most < len(undecided)):
-                self.lossless &= all(level < tier for tier, level in askers)
+            if undecided and (least > 0 or most < len(undecided) or any(asking[a.domain] & a.bit for a in undecided)):
                 pairs = range(self.count, self.count + len(undecided))
                 most = max(0, min(most, len(pairs) + 1))
                 self.lists.append(CourseList(queue, pairs, max(0, min(least, most)), most))
-                self.count = pairs.stop
+                ends = {each.tier: pair + 1 for each, pair in zip(undecided, pairs)}
                 for each, pair in zip(undecided, pairs):
                     self.of[each.domain][each.bit] = pair
+                    self.tier_end.append(ends[each.tier])
+
+    @property
+    def count(self) -> int:
+        return len(self.tier_end)

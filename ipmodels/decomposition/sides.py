@@ -1,27 +1,41 @@
 """The two sides together."""
 
-from ipmodels.decomposition.courses import CourseSide
+import numpy as np
+
+from combinatorial.runtime.compiled import load
 from ipmodels.decomposition.open_pairs import OpenPairs
 from ipmodels.presolve.domains import Domains
 from ipmodels.problems.objectives import Goal
 from ipmodels.steps.workspace import Workspace
 
-SIDES_FROM = 300
-"""In open pairs. Below this a solver is as quick."""
-MOST_CELLS = 30_000_000
-"""Of the courses' dynamic programs, which are all in memory at once."""
+SIDES_FROM = 600
+"""In open pairs. Below this a solver is done in the time that it takes to load the compiled loops."""
+MOST_CELLS = 60_000_000
+"""Of the courses' dynamic programs. One round over this many takes about a second."""
 
 
 class Sides:
     def __init__(self, pairs: OpenPairs, domains: Domains, goal: Goal) -> None:
+        load("ipmodels.decomposition.kernels", domains.deadline)
+        from ipmodels.decomposition.courses import CourseSide
         from ipmodels.decomposition.students import StudentSide
 
         self.pairs, self.domains = pairs, domains
         self.students, self.courses = StudentSide(pairs, goal, domains.deadline), CourseSide(pairs)
+        self.worth = self.students.worth(0)
+        self.prices = np.zeros((pairs.count, 3))
+        """What students are paid for each pair's state, and courses pay. Each descent starts from the last."""
+        self.narrowed_to = -np.inf
+        """The domains keep only the matchings that are worth this much."""
         stage, rank = goal.stages[0], goal.problem.rank
         worths = [abs(stage.worth(course, r)) for listed in rank.values() for course, r in listed.items()]
         self.scale = max(1.0, sum(worths) / len(worths))
         """A typical pair's worth."""
+
+
+def is_wide_open(work: Workspace, value: float, limit: float) -> bool:
+    """Whether another long search of the sides is worth its time. A gap of one is a solver's to close."""
+    return work.stage == 0 and limit - value > 1 and sides_of(work) is not None
 
 
 def sides_of(work: Workspace) -> Sides | None:
@@ -35,4 +49,4 @@ def sides_of(work: Workspace) -> Sides | None:
         cells = sum(len(course.pairs) * (course.most + 1) for course in pairs.lists)
         return Sides(pairs, domains, goal) if pairs.count >= SIDES_FROM and cells <= MOST_CELLS else None
 
-    return work.kept(Sides, split) if work.shortcuts and work.stage == 0 and work.problem.enforced != "none" else None
+    return work.kept(Sides, split) if work.shortcuts and work.problem.enforced != "none" else None

@@ -1,12 +1,13 @@
 """The students' side: each picks a bundle, and enough refusals to keep it from being blocked."""
 
-from array import array
+from collections.abc import Iterator, Sequence
 
 import numpy as np
-from numpy.typing import NDArray
-from scipy.sparse import csr_array
 
+from combinatorial.matching import Matching
 from combinatorial.runtime.deadline import Deadline
+from ipmodels.decomposition import kernels
+from ipmodels.decomposition.kernels import Floats, Indices
 from ipmodels.decomposition.open_pairs import HELD, IDLE, REFUSED, OpenPairs, Weights
 from ipmodels.presolve.bundles import bits
 from ipmodels.presolve.moves import minimal
@@ -24,46 +25,81 @@ def refusal_sets(blockers: tuple[int, ...]) -> tuple[int, ...]:
     return sets
 
 
+def _members(masks: Sequence[int], longest: int) -> Iterator[tuple[int, Indices]]:
+    """Each position, with the masks that have it."""
+    for shift in range(0, longest, 62):
+        words = np.array(masks if longest <= 62 else [mask >> shift & (1 << 62) - 1 for mask in masks], dtype=np.int64)
+        for j in range(min(62, longest - shift)):
+            yield shift + j, np.flatnonzero(words >> j & 1)
+
+
 class StudentSide:
-    """Maximises the goal's first stage. Every student's options must be listed."""
+    """A *choice* is a bundle with a set of refusals. Every student's options must be listed."""
 
     def __init__(self, pairs: OpenPairs, goal: Goal, deadline: Deadline) -> None:
+        self.goal, self.domains = goal, list(pairs.of)
         self.bundles: list[int] = []
-        self.domains = list(pairs.of)
-        worths: list[int] = []
-        firsts, starts, columns = [], array("i", [0]), array("i")
+        refusals: list[int] = []
+        firsts, pair_at, offsets = [0], list[int](), []
+        known: dict[tuple[int, ...], tuple[int, ...]] = {(): (0,)}
         for domain, own in pairs.of.items():
             deadline.check()
-            rank = goal.problem.rank[domain.space.id]
-            worth = [goal.stages[0].worth(course, rank[course]) for course in domain.space.courses]
-            firsts.append(len(worths))
             for bundle, blockers in (domain.options or {}).items():
-                if blockers:
+                if (sets := known.get(blockers)) is None:
                     deadline.check()
-                value = sum(worth[j] for j in bits(bundle))
-                for refused in refusal_sets(blockers):
-                    self.bundles.append(bundle)
-                    worths.append(value)
-                    columns.extend(
-                        pair + pairs.count * (HELD if bundle & bit else REFUSED if refused & bit else IDLE)
-                        for bit, pair in own.items()
-                    )
-                    starts.append(len(columns))
-        self.worth, self.first = np.array(worths, dtype=float), np.array(firsts)
-        self.owner = np.repeat(np.arange(len(firsts)), np.diff([*firsts, len(worths)]))
-        shape = len(worths), 3 * pairs.count
-        self.states = csr_array((np.ones(len(columns)), np.array(columns), np.array(starts)), shape=shape)
-        self._choices = csr_array(self.states.T)
+                    sets = known[blockers] = refusal_sets(blockers)
+                refusals += sets
+                self.bundles += [bundle] * len(sets)
+            firsts.append(len(refusals))
+            offsets.append(len(pair_at))
+            pair_at += [own.get(1 << j, -1) for j in range(len(domain.space.courses))]
+        self.first = np.array(firsts)
+        self.owner = np.repeat(np.arange(len(self.domains)), np.diff(self.first))
+        self._offset = np.array(offsets)[self.owner]
+        self._longest = max(len(domain.space.courses) for domain in self.domains)
+        self.student_of = np.empty(pairs.count, dtype=np.int64)
+        for student, own in enumerate(pairs.of.values()):
+            self.student_of[list(own.values())] = student
+        choices, cells, pair_of = [], [], np.array(pair_at)
+        for state, masks in ((HELD, self.bundles), (REFUSED, refusals)):
+            for j, having in _members(masks, self._longest):
+                deadline.check()
+                pair = pair_of[self._offset[having] + j]
+                choices.append(having[pair >= 0])
+                cells.append((3 * pair[pair >= 0] + state).astype(np.int32))
+        choice = np.concatenate(choices)
+        self.cells = np.concatenate(cells)[np.argsort(choice, kind="stable")]
+        self.starts = np.append(0, np.cumsum(np.bincount(choice, minlength=len(refusals))))
 
-    def scores(self, weights: Weights) -> NDArray[np.float64]:
-        """What each choice is worth, with the weights of its pairs' states."""
-        return self.worth + self.states @ weights.ravel()
+    def worth(self, stage: int) -> Floats:
+        """What each choice adds to an additive stage."""
+        aim, rank = self.goal.stages[stage], self.goal.problem.rank
+        each = np.array([aim.worth(c, r) for domain in self.domains for c, r in rank[domain.space.id].items()], float)
+        worth = np.zeros(len(self.bundles))
+        for j, having in _members(self.bundles, self._longest):
+            worth[having] += each[self._offset[having] + j]
+        return worth
 
-    def best(self, weights: Weights) -> float:
-        return float(np.maximum.reduceat(self.scores(weights), self.first).sum())
+    def scores(self, worth: Floats, weights: Weights) -> Floats:
+        """What each choice is worth with the weights of its pairs' states, over that of leaving them all idle."""
+        scores = np.empty_like(worth)
+        kernels.choice_scores(self.starts, self.cells, worth, weights, scores)
+        return scores
 
-    def chances(self, weights: Weights, temperature: float) -> Weights:
+    def tops(self, scores: Floats) -> Floats:
+        """Each student's best."""
+        return np.maximum.reduceat(scores, self.first[:-1])
+
+    def best(self, worth: Floats, weights: Weights) -> float:
+        return float(self.tops(self.scores(worth, weights)).sum() + weights[:, IDLE].sum())
+
+    def chances(self, worth: Floats, weights: Weights, temperature: float) -> Weights:
         """How likely each state is, if choices are drawn in proportion to exp(score / temperature)."""
-        scores = self.scores(weights)
-        odds = np.exp(np.maximum((scores - np.maximum.reduceat(scores, self.first)[self.owner]) / temperature, -600))
-        return (self._choices @ (odds / np.add.reduceat(odds, self.first)[self.owner])).reshape(3, -1)
+        scores, chances = self.scores(worth, weights), np.empty_like(weights)
+        kernels.student_chances(self.first, self.starts, self.cells, scores, temperature, chances)
+        return chances
+
+    def matching(self, choices: Sequence[int]) -> Matching:
+        """From one choice of each student's."""
+        pairs = zip(self.domains, choices)
+        return tuple((own.space.id, course) for own, k in pairs for course in own.space.names(self.bundles[k]))

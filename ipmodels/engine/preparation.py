@@ -8,7 +8,7 @@ from ipmodels.models.building import build, build_on
 from ipmodels.presolve.courses import narrow
 from ipmodels.problems.problem import Infeasible
 from ipmodels.result import Proof
-from ipmodels.steps.step import Step
+from ipmodels.steps.step import Step, Turn
 from ipmodels.steps.workspace import Workspace
 
 
@@ -29,4 +29,4 @@ def build_model(work: Workspace, incumbent: ProverView, deadline: Deadline) -> N
 
 
 PRESOLVE = Step[ProverView]("presolve", lambda work, _: work.private, presolve)
-MODEL = Step[ProverView]("model", lambda work, _: not work.has_form, build_model)
+MODEL = Step[ProverView]("model", lambda work, _: not work.has_form, build_model, Turn.UNTIL_PROVED)

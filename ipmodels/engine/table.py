@@ -2,9 +2,9 @@
 
 from typing import Any
 
-from ipmodels.bounds import flow, hull_cuts, lagrangian_bound, relaxation, rural_hospitals, spa_p_core
+from ipmodels.bounds import flow, hull_cuts, lagrangian_bound, reduced_costs, relaxation, rural_hospitals, spa_p_core
 from ipmodels.engine import preparation, solving
-from ipmodels.heuristics import belief_propagation, neighbourhoods, rounding, starts
+from ipmodels.heuristics import belief_propagation, diving, neighbourhoods, rounding, starts
 from ipmodels.steps.step import Step
 
 STEPS: list[Step[Any]] = [
@@ -19,7 +19,12 @@ STEPS: list[Step[Any]] = [
     lagrangian_bound.BRIEF,
     belief_propagation.LONGER,
     lagrangian_bound.LONGER,
+    diving.FIRST,
+    lagrangian_bound.LONGEST,
+    diving.SECOND,
     belief_propagation.LONGEST,
+    diving.THIRD,
+    reduced_costs.FIXING,
     preparation.MODEL,
     starts.FEASIBLE_STARTS,
     hull_cuts.HULL_CUTS,

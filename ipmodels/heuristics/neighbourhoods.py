@@ -101,7 +101,7 @@ def _applies(work: Workspace, incumbent: TakesMatchings) -> bool:
 
 
 def _search(work: Workspace, incumbent: TakesMatchings, deadline: Deadline) -> None:
-    work.kept(NeighbourhoodSearch, lambda: NeighbourhoodSearch(work)).run(incumbent, deadline)
+    work.kept((NeighbourhoodSearch, work.form), lambda: NeighbourhoodSearch(work)).run(incumbent, deadline)
 
 
 NEIGHBOURHOODS = Heuristic("neighbourhoods", _applies, _search, Turn.ALONGSIDE)

@@ -36,6 +36,13 @@ def presolve(domains: Domains, most_bundles: int) -> None:
         _propagate(domains, (), domains.queues.values())
 
 
+def narrow_again(domains: Domains) -> None:
+    """After some options have been dropped."""
+    for domain in domains.students.values():
+        summarise(domain, domains.problem.enforced)
+    _propagate(domains, (), domains.queues.values())
+
+
 def _propagate(domains: Domains, students: Iterable[StudentDomain], queues: Iterable[Queue]) -> None:
     pending_students, pending_queues = dict.fromkeys(students), dict.fromkeys(queues)
     while pending_students or pending_queues:

@@ -73,6 +73,10 @@ class Workspace:
     def form(self, form: Formulation) -> None:
         self._form = form
 
+    def discard_form(self) -> None:
+        """The domains have been narrowed, so the model is to be built again."""
+        self._form, self._aims = None, []
+
     def kept(self, key: Hashable, make: Callable[[], T]) -> T:
         """What one step makes, and it or another uses again."""
         if key not in self._kept:

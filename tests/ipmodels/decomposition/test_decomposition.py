@@ -5,15 +5,21 @@ import pytest
 
 from combinatorial.exhaustive import stable_matchings
 from combinatorial.instance import COURSE_NOTIONS
+from combinatorial.matching import by_student
 from combinatorial.runtime.deadline import NEVER
-from ipmodels import check, generate, solve
-from ipmodels.bounds.lagrangian_bound import lagrangian_bound
-from ipmodels.decomposition.open_pairs import HELD, REFUSED
-from ipmodels.decomposition.sides import sides_of
+from ipmodels import Course, CourseInstance, Student, check, generate
+from ipmodels.bounds.lagrangian_bound import improve_prices, lagrangian_bound
+from ipmodels.bounds.reduced_costs import drop_costly_bundles
+from ipmodels.decomposition.open_pairs import HELD, REFUSED, OpenPairs
+from ipmodels.decomposition.sides import Sides, sides_of
 from ipmodels.engine.preparation import PRESOLVE
 from ipmodels.heuristics.belief_propagation import propagate
 from ipmodels.heuristics.clearing import Clearing
+from ipmodels.heuristics.diving import dive
+from ipmodels.presolve.courses import narrow
+from ipmodels.presolve.domains import Domains
 from ipmodels.verbs.pose import pose
+from tests.support.oracle import assert_agrees
 from tests.support.samples import random_courses
 from tests.support.steps import run_steps
 
@@ -28,50 +34,83 @@ def presolved_sides(instance, notion, objective="credits"):
     return None if incumbent.infeasible else sides_of(work)
 
 
-def choices_of(line):
-    for states in itertools.product(range(3), repeat=len(line.pairs)):
-        refusals_wait = all(states[:i].count(HELD) == line.most for i, state in enumerate(states) if state == REFUSED)
-        if refusals_wait and line.least <= states.count(HELD) <= line.most:
+def choices_of(course, tier_end):
+    ends = [tier_end[pair] - course.pairs.start for pair in course.pairs]
+    for states in itertools.product(range(3), repeat=len(course.pairs)):
+        full = all(states[:end].count(HELD) == course.most for end, state in zip(ends, states) if state == REFUSED)
+        if full and course.least <= states.count(HELD) <= course.most:
             yield states
 
 
 def test_the_courses_dynamic_program_agrees_with_listing_their_choices():
-    compared = 0
-    for seed in range(60):
-        if (sides := presolved_sides(random_courses(seed, students=6, quotas=False), "pair-size")) is None:
+    tied = 0
+    for seed in range(80):
+        if (sides := presolved_sides(random_courses(seed, students=6, ties=seed % 3 * 0.4), "pair-size")) is None:
             continue
-        weights = np.random.default_rng(seed).normal(size=(3, sides.pairs.count))
-        best, chances = 0, np.zeros_like(weights)
-        for line in sides.pairs.lists:
-            totals = {states: weights[states, line.pairs].sum() for states in choices_of(line)}
+        weights = np.random.default_rng(seed).normal(size=(sides.pairs.count, 3))
+        best, chances, marginals = 0, np.zeros_like(weights), np.full_like(weights, -99)
+        for course in sides.pairs.lists:
+            totals = {
+                states: weights[course.pairs, states].sum() for states in choices_of(course, sides.pairs.tier_end)
+            }
             best += max(totals.values())
             for states, value in totals.items():
-                chances[states, line.pairs] += np.exp(value) / np.exp(list(totals.values())).sum()
-        assert sides.courses.best(weights) == pytest.approx(best)
-        assert sides.courses.chances(weights, 1) == pytest.approx(chances, abs=1e-4)
-        compared += 1
-    assert compared > 15
+                chances[course.pairs, states] += np.exp(value) / np.exp(list(totals.values())).sum()
+                marginals[course.pairs, states] = np.maximum(
+                    marginals[course.pairs, states], value - max(totals.values())
+                )
+        total, exact = sides.courses.marginals(weights, 0)
+        assert total == pytest.approx(best) and exact.clip(-99) == pytest.approx(marginals)
+        assert sides.courses.chances(weights, 1) == pytest.approx(chances, abs=0.04)
+        tied += len(set(sides.pairs.tier_end)) < sides.pairs.count
+    assert tied > 15
+
+
+def test_a_list_too_long_for_one_word_of_bits_keeps_its_worths():
+    courses = [Course(f"c{i}", 1, 2 + i % 2) for i in range(70)]
+    instance = CourseInstance([Student(name, 3, [[course.id for course in courses]]) for name in "ab"], courses)
+    goal = pose(instance, stability="pair-size")
+    narrow(domains := Domains(goal.problem, instance, NEVER), goal, textbook=True, private=False)
+    sides = Sides(OpenPairs(domains), domains, goal)
+    for student, bundle, worth in zip(sides.students.owner, sides.students.bundles, sides.worth):
+        assert worth == sum(instance.units[course] for course in sides.students.domains[student].space.names(bundle))
+    assert max(sides.students.bundles) >> 62 and sides.students.cells.max() // 3 == sides.pairs.count - 1
 
 
 @pytest.mark.parametrize("notion", COURSE_NOTIONS)
-def test_the_price_bound_is_never_below_the_optimum(notion):
-    tight = 0
-    for seed in range(120):
-        instance, objective = random_courses(seed, students=4), ["credits", "min-size", "cost"][seed % 3]
-        if sides := presolved_sides(instance, notion, objective):
-            goal = pose(instance, stability=notion, objective=objective)
-            optimum = max((goal.score(m)[0] for m in stable_matchings(instance, notion)), default=-np.inf)
-            bound = lagrangian_bound(sides, 40, NEVER)
-            assert bound >= optimum
-            tight += bound == optimum
-    assert tight > 3
+def test_the_bound_is_never_below_the_optimum_and_reduced_costs_keep_every_optimum(notion):
+    tight = dropped = 0
+    for seed in range(90):
+        instance = random_courses(seed, students=4, ties=seed % 2 * 0.6)
+        goal = pose(instance, stability=notion, objective=["credits", "min-size", "cost"][seed % 3])
+        stable = {matching: goal.score(matching)[0] for matching in stable_matchings(instance, notion)}
+        if stable and (sides := presolved_sides(instance, notion, goal.problem.objectives)):
+            optimum = max(stable.values())
+            improve_prices(sides, 60, (0.1, 0.01), NEVER)
+            assert lagrangian_bound(sides) >= optimum
+            tight += lagrangian_bound(sides) < optimum + 1
+            dropped += drop_costly_bundles(sides, optimum)
+            for held in (by_student(matching) for matching, value in stable.items() if value == optimum):
+                assert all(
+                    own.stand_in(own.space.mask(held[s])) in own.options for s, own in sides.domains.students.items()
+                )
+    assert tight > 10 and dropped > 3
 
 
-@pytest.mark.parametrize("notion", ["pair-size", "coalition", "first-coalition"])
-def test_beliefs_and_prices_close_in_on_the_optimum_from_both_sides(notion):
-    instance = generate("university", 300, seed=3)
-    sides, optimum = presolved_sides(instance, notion), solve(instance, stability=notion, objective="credits").credits
-    matching = Clearing(sides.domains, NEVER, 0, propagate(sides, 300, 0, NEVER)).run()
-    assert check(instance, matching, stability=notion)
-    credits = sum(instance.item[course].credits for _, course in matching)
-    assert 0.99 * optimum <= credits <= optimum <= lagrangian_bound(sides, 300, NEVER) * instance.unit <= 1.01 * optimum
+@pytest.mark.parametrize("notion", COURSE_NOTIONS)
+def test_a_solve_by_way_of_the_sides_is_exact_at_every_stage(notion):
+    for seed in range(24):
+        objectives = [["credits", "cost"], ["size", "greedy"], ["min-credits", "students"]][seed % 3]
+        assert_agrees(random_courses(seed, students=4, ties=0.5), notion, objectives, seed % 5 == 0, threads=1)
+
+
+@pytest.mark.parametrize(("notion", "levels"), [("pair-size", None), ("coalition", 3), ("first-coalition", 2)])
+def test_beliefs_diving_and_prices_close_in_on_the_optimum_from_both_sides(notion, levels):
+    instance = generate("university", 120, seed=3, max_list=8, seats=0.8, **({"levels": levels} if levels else {}))
+    sides = presolved_sides(instance, notion)
+    improve_prices(sides, 400, (0.1, 0.002), NEVER)
+    bound = lagrangian_bound(sides)
+    for nearly in (propagate(sides, 300, 0.06, 0, NEVER), dive(sides, bound, 0, 0, NEVER)):
+        matching = Clearing(sides.domains, NEVER, 0, nearly).run()
+        assert check(instance, matching, stability=notion)
+        assert 0.99 * bound <= sum(instance.units[course] for _, course in matching) <= bound

@@ -70,7 +70,7 @@ def test_a_step_alongside_takes_a_spare_core_and_ends_the_other_if_it_closes_the
 
 def test_verbose_prints_the_time_step_value_and_bound_of_each_gain(capsys):
     outcome = command("solve", failure("warm-start-called-optimal"), "--objective", "credits", "--verbose", "--json")
-    gains = re.findall(r"^ *\d+\.\d\d s +(\w[\w -]*?) +credits (\d+) \(bound (\d+)", outcome.err, re.MULTILINE)
+    gains = re.findall(r"^ *\d+\.\d\d s +(\w[\w -]*?) +credits: (\d+) \(bound (\d+)", outcome.err, re.MULTILINE)
     assert gains[0][0] == "starts" and gains[-1][1:] == ("120", "120") and len(set(gains)) == len(gains)
     assert outcome.json["credits"] == 120
     solve(generate("spa", 30), verbose=True)

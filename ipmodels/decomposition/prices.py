@@ -1,0 +1,37 @@
+"""Prices that bring the two sides nearer to agreeing. Whatever students are paid for a pair's state, courses pay."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from combinatorial.runtime.deadline import Deadline
+from ipmodels.decomposition.open_pairs import Weights
+from ipmodels.decomposition.sides import Sides
+
+MOMENTUM, STEP, FLOOR = 0.96, 0.06, 0.003
+"""Tuned on the `university` family. The floor on a chance caps a step where one side all but rules a state out."""
+BARRED = -1e6
+
+
+def descend(
+    sides: Sides,
+    prices: Weights,
+    rounds: int,
+    temperatures: tuple[float, float],
+    deadline: Deadline,
+    barred: NDArray[np.bool_] | None = None,
+) -> Weights:
+    """Accelerated descent on the smoothed sum of the sides' optima, from one temperature to a lower.
+
+    Temperatures are in typical pairs' worths. Neither side may use a state that is `barred`.
+    """
+    penalty = np.where(False if barred is None else barred, BARRED * sides.scale, np.zeros_like(prices))
+    worth, momentum = sides.students.scores(sides.worth, penalty), np.zeros_like(prices)
+    for temperature in sides.scale * np.geomspace(*temperatures, rounds):
+        if deadline.expired:
+            break
+        ahead = prices + MOMENTUM * momentum
+        wanted = sides.students.chances(worth, ahead, temperature)
+        given = sides.courses.chances(penalty - ahead, temperature)
+        momentum = MOMENTUM * momentum + STEP * temperature * np.log((given + FLOOR) / (wanted + FLOOR))
+        prices = prices + momentum
+    return prices
