@@ -18,7 +18,7 @@ Flags = NDArray[np.bool_]
 LARGE = 50_000
 """With fewer arcs than this, solving is quicker than the ways around it."""
 HOPEFUL_ROUNDS = 25
-PRIMAL_DUAL_FROM = 100_000
+PRIMAL_DUAL_FROM = 150_000
 """In arcs. A smaller network is solved in about the time that compiled code takes to load."""
 
 _ALL = slice(None)

@@ -25,6 +25,8 @@ class _Residual(NamedTuple):
     mate: NDArray[np.int32]
     room: Integers
     length: Integers
+    onward: NDArray[np.int32]
+    """The end of an arc that has room and no length, and else -1. Searches read this alone, to spare the cache."""
 
 
 @compiled
@@ -48,7 +50,7 @@ def _lay_out(
 @compiled
 def _reprice(graph: _Residual, excess: Integers, potential: Integers) -> bool:
     """Add to each potential the node's distance from an excess. Returns whether some deficit can be reached."""
-    first, end, _, room, length = graph
+    first, end, _, room, length, onward = graph
     nodes = len(excess)
     distance, queue, queued = np.empty_like(excess), np.empty_like(excess), np.empty_like(excess)
     taken = added = 0
@@ -79,14 +81,17 @@ def _reprice(graph: _Residual, excess: Integers, potential: Integers) -> bool:
         for node in range(nodes):
             for arc in range(first[node], first[node + 1]):
                 length[arc] += distance[node] - distance[end[arc]]
+    for arc in range(len(end)):
+        onward[arc] = end[arc] if room[arc] and not length[arc] else -1
     return farthest >= 0
 
 
 @compiled
 def _block(graph: _Residual, excess: Integers) -> bool:
     """One round of Dinic's method over the arcs of length zero. Returns whether anything was sent."""
-    first, end, mate, room, length = graph
-    level, queue, path, current = np.empty_like(excess), np.empty_like(excess), np.empty_like(excess), first.copy()
+    first, end, mate, room, _, onward = graph
+    level = np.empty(len(excess), np.int32)
+    queue, path, current = np.empty_like(excess), np.empty_like(excess), first.copy()
     taken = added = 0
     for node in range(len(excess)):
         level[node] = -1
@@ -99,8 +104,8 @@ def _block(graph: _Residual, excess: Integers) -> bool:
         taken += 1
         reached |= excess[node] < 0
         for arc in range(first[node], first[node + 1]):
-            if room[arc] and not length[arc] and level[end[arc]] < 0:
-                level[end[arc]], queue[added] = level[node] + 1, end[arc]
+            if onward[arc] >= 0 and level[onward[arc]] < 0:
+                level[onward[arc]], queue[added] = level[node] + 1, onward[arc]
                 added += 1
     for index in range(sources if reached else 0):
         source = node = queue[index]
@@ -111,17 +116,19 @@ def _block(graph: _Residual, excess: Integers) -> bool:
                 for step in range(depth):
                     amount = min(amount, room[path[step]])
                 for step in range(depth):
-                    room[path[step]] -= amount
-                    room[mate[path[step]]] += amount
+                    ahead, back = path[step], mate[path[step]]
+                    room[ahead] -= amount
+                    room[back] += amount
+                    onward[ahead], onward[back] = end[ahead] if room[ahead] else -1, end[back]
                 excess[source] -= amount
                 excess[node] += amount
                 node = source
                 continue
-            while arc < first[node + 1] and (not room[arc] or length[arc] or level[end[arc]] != depth + 1):
+            while arc < first[node + 1] and (onward[arc] < 0 or level[onward[arc]] != depth + 1):
                 arc += 1
             current[node] = arc
             if arc < first[node + 1]:
-                path[depth], node = arc, end[arc]
+                path[depth], node = arc, onward[arc]
             else:
                 level[node] = -1
                 node = end[path[depth - 2]] if depth > 1 else source
@@ -149,7 +156,7 @@ def cheapest_from(
     if not excess.any():
         return flow, potential
     first = np.cumsum(np.bincount(np.concatenate([tails, heads]) + 1, minlength=nodes + 1), dtype=np.int64)
-    columns: list[Any] = [np.empty(2 * len(tails), kind) for kind in (np.int32, np.int32, np.int64, np.int64)]
+    columns: list[Any] = [np.empty(2 * len(tails), kind) for kind in (np.int32, np.int32, np.int64, np.int64, np.int32)]
     graph, places = _Residual(first, *columns), np.empty_like(flow)
     _lay_out(graph, tails, heads, room, reduced, flow, places)
     while excess.any():
