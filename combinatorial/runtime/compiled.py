@@ -16,15 +16,25 @@ from combinatorial.runtime.deadline import Deadline
 F = TypeVar("F", bound=Callable[..., Any])
 
 
-def compiled(function: F) -> F:
+def compiled(function: F, **options: bool) -> F:
     """It runs without the interpreter's lock and cannot be interrupted, so keep each call short."""
     from numba import njit
 
-    options = {"nogil": True, "error_model": "numpy"}
+    chosen = {"nogil": True, "error_model": "numpy", **options}
     try:
-        return cast(F, njit(cache=True, **options)(function))
+        return cast(F, njit(cache=True, **chosen)(function))
     except RuntimeError:  # There is no folder to keep the result in.
-        return cast(F, njit(**options)(function))
+        return cast(F, njit(**chosen)(function))
+
+
+def in_place(function: F) -> F:
+    """As `compiled`, for one that makes no array. It counts no references, which for tuples of arrays is most work."""
+    return compiled(function, _nrt=False, no_cfunc_wrapper=True)
+
+
+def inlined(function: F) -> F:
+    """As `in_place`, for one that only compiled functions call."""
+    return compiled(function, _nrt=False, no_cfunc_wrapper=True, no_cpython_wrapper=True, forceinline=True)
 
 
 @functools.cache

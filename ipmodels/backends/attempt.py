@@ -35,6 +35,8 @@ class Attempt:
     on_change: Callable[["Attempt"], None] | None = None
     hurried: bool = False
     """The run is too short for a thorough presolve to pay."""
+    by_cores: bool = False
+    """CP-SAT is to lower the bound by unsatisfiable cores, on one thread. It may find no solution before the best."""
     effort: float = math.inf
     """A limit on work, not on time. CP-SAT takes it as deterministic seconds, and HiGHS as hundreds of nodes."""
     exact_bound: float = math.inf

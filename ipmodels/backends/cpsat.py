@@ -29,6 +29,8 @@ def solve(attempt: Attempt) -> None:
     parameters.num_workers = 1 if attempt.threads == 1 else max(attempt.threads, 8)
     if attempt.threads == 1:
         parameters.linearization_level = 2
+    if attempt.by_cores:
+        parameters.num_workers, parameters.linearization_level, parameters.optimize_with_core = 1, 0, True
     if attempt.hurried:
         parameters.max_presolve_iterations = 1
         parameters.cp_model_probing_level = parameters.symmetry_level = 0

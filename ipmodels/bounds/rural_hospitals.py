@@ -1,9 +1,14 @@
-"""Without ties all stable SPA-S matchings are of one size (Abraham, Irving and Manlove)."""
+"""Without ties all stable SPA-S matchings place the same students, and give each lecturer as many.
+
+One of them is the best for every student (Abraham, Irving and Manlove).
+"""
 
 from combinatorial.algorithms import has_tied_lists
+from combinatorial.algorithms.spa_s import student_optimal
 from combinatorial.runtime.deadline import Deadline
 from ipmodels.result import Proof
 from ipmodels.steps.proving import Prover, TakesBounds
+from ipmodels.steps.step import Turn
 from ipmodels.steps.workspace import Workspace
 
 
@@ -18,4 +23,25 @@ def _bound(work: Workspace, incumbent: TakesBounds, deadline: Deadline) -> None:
     incumbent.bound(incumbent.value, Proof.EXACT)
 
 
+def _is_strict(work: Workspace, _: TakesBounds) -> bool:
+    """Of the objectives, only `moves` can prefer a matching that some student likes less."""
+    moves = any(stage.expression == "moves" for stage in work.goal.stages[: work.stage + 1])
+    return not moves and work.kept(_is_strict, lambda: work.one_place is not None and not work.one_place.has_ties)
+
+
+def _bound_by_the_student_optimal(work: Workspace, incumbent: TakesBounds, deadline: Deadline) -> None:
+    """Lower quotas or forced pairs may rule that matching out. Its scores are bounds for as long as they are met."""
+
+    def scores() -> list[int]:
+        market = work.one_place
+        matching = student_optimal(market.as_projects(), work.settings.seed, deadline) if market else ()
+        incumbent.offer(matching)
+        return work.goal.score(matching)
+
+    best = work.kept(student_optimal, scores)
+    if best[: work.stage] == work.optima:
+        incumbent.bound(best[work.stage], Proof.EXACT)
+
+
+STUDENT_OPTIMAL = Prover("student-optimal matching", _is_strict, _bound_by_the_student_optimal, Turn.EACH_STAGE)
 RURAL_HOSPITALS = Prover("rural hospitals theorem", _applies, _bound)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from itertools import chain
 from typing import Any
 
 from combinatorial.runtime.deadline import Deadline, OutOfTime
@@ -55,21 +56,26 @@ class Scheduler:
     def _sharing_cores(self, parent: Deadline) -> Iterator[tuple[Deadline, int]]:
         work, deadline = self.work, Deadline(parent=parent)
         steps = [step for step in table.STEPS if step.turn is Turn.ALONGSIDE and step.applies(work, self._view(step))]
-        del steps[work.settings.workers - 1 :]
+        spare = min(len(steps), work.settings.workers - 1)
+        waiting = iter(steps[spare:])
 
-        def accompany(step: Step[Any]) -> None:
-            try:
-                with suppress(OutOfTime):
-                    self._run(step, deadline)
-            except BaseException:
-                deadline.cancel()
-                raise
-            if self.incumbent.proved(work.stage):
-                deadline.cancel()
+        def accompany(first: Step[Any]) -> None:
+            """A core that one step is done with goes to the next in the table."""
+            for step in chain([first], waiting):
+                try:
+                    with suppress(OutOfTime):
+                        self._run(step, deadline)
+                except BaseException:
+                    deadline.cancel()
+                    raise
+                if self.incumbent.proved(work.stage) or self.incumbent.infeasible:
+                    deadline.cancel()
+                if deadline.expired:
+                    return
 
-        running = [in_background(lambda step=step: accompany(step)) for step in steps]  # type: ignore[misc]
+        running = [in_background(lambda step=step: accompany(step)) for step in steps[:spare]]  # type: ignore[misc]
         try:
-            yield deadline, work.settings.workers - len(steps)
+            yield deadline, work.settings.workers - spare
         finally:
             deadline.cancel()
             for each in running:

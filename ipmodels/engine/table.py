@@ -2,18 +2,32 @@
 
 from typing import Any
 
-from ipmodels.bounds import flow, hull_cuts, lagrangian_bound, reduced_costs, relaxation, rural_hospitals, spa_p_core
-from ipmodels.engine import preparation, solving
-from ipmodels.heuristics import belief_propagation, diving, neighbourhoods, rounding, starts
+from ipmodels.bounds import (
+    flow,
+    hull_cuts,
+    lagrangian_bound,
+    one_place_flow,
+    reduced_costs,
+    relaxation,
+    rural_hospitals,
+    spa_p_core,
+)
+from ipmodels.engine import brief_solves, preparation, solving
+from ipmodels.heuristics import belief_propagation, cutoff_search, diving, neighbourhoods, rounding, starts
 from ipmodels.steps.step import Step
 
 STEPS: list[Step[Any]] = [
     flow.FLOW,
+    one_place_flow.BEST_PLACES,
+    rural_hospitals.STUDENT_OPTIMAL,
     starts.STABLE_STARTS,
     starts.EFFICIENT_START,
     rural_hospitals.RURAL_HOSPITALS,
     spa_p_core.CORE,
     preparation.PRESOLVE,
+    one_place_flow.ONE_PLACE_FLOW,
+    brief_solves.BRIEF_SOLVE,
+    cutoff_search.BEFORE_THE_SOLVER,
     relaxation.WITHOUT_STABILITY,
     belief_propagation.BRIEF,
     lagrangian_bound.BRIEF,
@@ -31,6 +45,8 @@ STEPS: list[Step[Any]] = [
     relaxation.RELAXATION,
     rounding.ROUNDING,
     starts.LATE_FEASIBLE_STARTS,
+    brief_solves.CORES,
+    cutoff_search.BESIDE_THE_SOLVER,
     neighbourhoods.NEIGHBOURHOODS,
     solving.SOLVER,
 ]

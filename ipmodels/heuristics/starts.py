@@ -7,6 +7,7 @@ from combinatorial.matching import Matching
 from combinatorial.runtime.deadline import Deadline
 from ipmodels.heuristics.clearing import Clearing
 from ipmodels.presolve.domains import Domains
+from ipmodels.problems.one_place import OnePlace
 from ipmodels.steps.step import Heuristic, TakesMatchings
 from ipmodels.steps.workspace import Workspace
 
@@ -22,6 +23,8 @@ IN_TURN_FROM = 1000
 
 
 def stable_starts(work: Workspace, incumbent: TakesMatchings, deadline: Deadline) -> None:
+    if work.one_place is not None:
+        return _one_place_starts(work.one_place, work.settings.seed, incumbent, deadline)
     domains, notion, seed = work.domains, work.problem.stability, work.settings.seed
     if domains is not None:
         quick = notion == "none" and len(domains.students) >= IN_TURN_FROM
@@ -44,6 +47,14 @@ def _in_turn(domains: Domains, deadline: Deadline) -> Matching:
             seats[course] -= 1
             pairs.append((name, course))
     return tuple(pairs)
+
+
+def _one_place_starts(market: OnePlace, seed: int, incumbent: TakesMatchings, deadline: Deadline) -> None:
+    """They ignore lower quotas, which their matchings may meet all the same."""
+    instance = market.as_projects()
+    for name in ("spa-st-approx", "spa-s-student") if market.has_ties else ("spa-s-lecturer",):
+        if not incumbent.settled:
+            incumbent.offer(ALGORITHMS[name].find(instance, seed, deadline=deadline))
 
 
 def _run(names: Iterable[str], work: Workspace, incumbent: TakesMatchings, deadline: Deadline) -> Iterator[Matching]:

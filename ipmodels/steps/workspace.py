@@ -17,6 +17,7 @@ from ipmodels.model import Linear
 from ipmodels.models.objectives import express
 from ipmodels.presolve.domains import Domains
 from ipmodels.problems.objectives import Goal
+from ipmodels.problems.one_place import OnePlace, one_place
 from ipmodels.program import Program, Values
 from ipmodels.steps.settings import Settings
 
@@ -53,9 +54,14 @@ class Workspace:
         return self.private and not self.settings.textbook
 
     @cached_property
+    def one_place(self) -> OnePlace | None:
+        """Where each student takes one place: the pairs that are still open. Such a problem has steps of its own."""
+        return one_place(self.problem, self.deadline) if self.shortcuts else None
+
+    @cached_property
     def domains(self) -> Domains | None:
-        """For courses: what is still open to each student."""
-        courses = isinstance(self.instance, CourseInstance)
+        """For other problems of courses: what is still open to each student."""
+        courses = isinstance(self.instance, CourseInstance) and self.one_place is None
         return Domains(self.problem, self.instance, self.deadline) if courses else None  # type: ignore[arg-type]
 
     @property

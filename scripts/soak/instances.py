@@ -53,6 +53,7 @@ def _credits(rng: Random) -> tuple[list[float], list[float]]:
     hair = 10**-places
     schemes: list[tuple[list[float], list[float]]] = [
         ([1], [1]),
+        ([2, 3], [2, 3]),
         ([20], [20, 25, 30, 40]),
         ([1], [1, 2, 3]),
         ([1, 2], [2, 3, 4]),

@@ -1,0 +1,138 @@
+"""Local search for one place each. With the cutoffs fixed the stable matchings are flows, so it alternates the two."""
+
+import math
+
+import numpy as np
+
+from combinatorial.matching import Matching
+from combinatorial.runtime.compiled import load
+from combinatorial.runtime.deadline import Deadline, OutOfTime
+from ipmodels.heuristics.cutoff_arrays import LONGEST_CHAIN, NONE, Integers, lists_of, new_state
+from ipmodels.problems.one_place import OnePlace, counts_places
+from ipmodels.steps.step import Heuristic, TakesMatchings, Turn
+from ipmodels.steps.workspace import Workspace
+
+MOVES = "ipmodels.heuristics.cutoff_moves"
+
+SEARCH_FROM = 300
+"""In open pairs. A solver closes a smaller problem in less time than compiled code takes to load."""
+ANNEAL_FROM = 25
+"""In applicants to an item. With that many, few students stand at a cutoff, and sweeps move it too slowly."""
+BATCH = 1_000_000
+"""In visits to pairs: the work between looks at the clock, which takes some hundredths of a second."""
+PATIENCE, MOST_BATCHES = 15, 60
+"""Before the solver it stops after so many batches without a gain, or in all."""
+LONGER = 10
+"""By this factor on one thread, and on a spare core. There it never gives up on the number placed."""
+LOADING_SECONDS = 3.0
+"""Longer than this means that the loops are being compiled, which a solver with a core to spare need not wait for."""
+LARGEST_WORTH = 10**12
+
+
+class CutoffSearch:
+    """Its moves depend on the seed and on the matchings that it is given, never on the clock."""
+
+    def __init__(self, market: OnePlace, worths: list[list[int]], seed: int) -> None:
+        self.pairs, self.lists = market.pairs, lists_of(market, worths)
+        self.number = {pair: k for k, pair in enumerate(self.pairs)}
+        self.state, self.walk = new_state(self.lists, seed), new_state(self.lists, seed + 1)
+        lists, self.batches = self.lists, 0
+        self.times = max(1, min(BATCH // (len(self.pairs) + LONGEST_CHAIN * len(market.lists)), len(self.pairs)))
+        # Placing one more student is then always a gain, whoever else must move.
+        self.augmenting = counts_places(worths[0])
+        plain = len(lists.capacity) == len(lists.lecturer) + 1 and lists.usable.all() and not lists.lower_quota.any()
+        crowded = len(self.pairs) >= ANNEAL_FROM * len(lists.lecturer)
+        self.annealing = self.augmenting and len(worths) == 1 and plain and crowded
+        self.scores: list[float] = [-math.inf]
+
+    @property
+    def matching(self) -> Matching:
+        return tuple(self.pairs[k] for k in self.state.seat.tolist() if k != NONE)
+
+    def run(self, incumbent: TakesMatchings, deadline: Deadline, patience: float, most: float) -> None:
+        done = gained = 0
+        while not incumbent.settled and done < min(most, gained + patience):
+            deadline.check()
+            if incumbent.value > self.scores[-1]:
+                self.take_up(incumbent.matching or ())
+            self.advance()
+            done += 1
+            if self.scores[-1] > incumbent.value:
+                incumbent.accept(self.matching)
+                gained = done
+
+    def advance(self) -> None:
+        """One batch."""
+        from ipmodels.heuristics import cutoff_moves as moves
+
+        self.batches += 1
+        if self.annealing and self.batches % 4 != 1:
+            self._anneal()
+        else:
+            moves.sweep(self.lists, self.state, self.times, self.augmenting)
+        self.scores = self._score(self.state.seat)
+
+    def take_up(self, matching: Matching) -> None:
+        from ipmodels.heuristics import cutoff_moves as moves
+
+        held = np.array([self.number[pair] for pair in matching], dtype=np.int64)
+        seats = np.full_like(self.state.seat, NONE)
+        seats[self.lists.student[held]] = held
+        for state in (self.state, self.walk)[: 1 + self.annealing]:
+            moves.reseat(self.lists, state, seats)
+            moves.sweep(self.lists, state, 1, self.augmenting)
+
+    def _anneal(self) -> None:
+        """The walk's matchings need not be stable. Its best is made so, and replaces the one in hand unless worse."""
+        from ipmodels.heuristics import cutoff_moves as moves
+
+        lists, best, before = self.lists, self.walk.seat.copy(), self.state.seat.copy()
+        moves.anneal(lists, self.walk, 10 * self.times, best, best.copy())
+        moves.defer(lists, self.state, best)
+        moves.sweep(lists, self.state, 1 + self.times // 8, True)
+        if self._score(self.state.seat) < self._score(before):
+            moves.reseat(lists, self.state, before)
+
+    def _score(self, seats: Integers) -> list[float]:
+        return list(self.lists.worth[:, seats].sum(axis=1).tolist())
+
+
+def _search_of(work: Workspace) -> CutoffSearch | None:
+    """None unless every stage so far is a sum over the pairs."""
+
+    def make() -> CutoffSearch | None:
+        market = work.one_place
+        if market is None or len(market.pairs) < SEARCH_FROM:
+            return None
+        stages = work.goal.stages[: work.stage + 1]
+        worths = [row for row in map(market.worths, stages) if row and max(map(abs, row)) <= LARGEST_WORTH]
+        return CutoffSearch(market, worths, work.settings.seed) if len(worths) == len(stages) else None
+
+    return work.kept((CutoffSearch, work.stage), make)
+
+
+def _applies(work: Workspace, incumbent: TakesMatchings) -> bool:
+    return work.settings.automatic and incumbent.matching is not None and _search_of(work) is not None
+
+
+def _before(work: Workspace, incumbent: TakesMatchings, deadline: Deadline) -> None:
+    alone = work.settings.workers == 1
+    try:
+        load(MOVES, deadline if alone else Deadline(LOADING_SECONDS, deadline))
+    except OutOfTime:
+        return
+    if (search := _search_of(work)) is not None:
+        effort = LONGER if alone else 1
+        search.run(incumbent, deadline, PATIENCE * effort, MOST_BATCHES * effort)
+
+
+def _beside(work: Workspace, incumbent: TakesMatchings, deadline: Deadline) -> None:
+    load(MOVES, deadline)
+    if (search := _search_of(work)) is not None:
+        search.run(
+            incumbent, deadline, math.inf if search.augmenting and not work.stage else PATIENCE * LONGER, math.inf
+        )
+
+
+BEFORE_THE_SOLVER = Heuristic("cutoff search", _applies, _before, Turn.EACH_STAGE)
+BESIDE_THE_SOLVER = Heuristic("cutoff search", _applies, _beside, Turn.ALONGSIDE)

@@ -1,0 +1,162 @@
+"""A stable problem in which each student takes at most one place, in one form for courses and projects."""
+
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from itertools import combinations, islice, pairwise
+
+from combinatorial.courses.instance import CourseInstance, Limit, Student
+from combinatorial.parts.preferences import restrict, tiers_of
+from combinatorial.projects.instance import Lecturer, Project, ProjectInstance, ProjectStudent
+from combinatorial.runtime.deadline import Deadline
+from ipmodels.problems.objectives import Stage
+from ipmodels.problems.problem import Problem
+
+
+@dataclass(frozen=True)
+class OnePlace:
+    """The matchings over `lists` that none of their pairs blocks, as in SPA-S, are the problem's stable matchings.
+
+    Lower quotas, and forced and forbidden pairs, only choose among those, so they are left in the problem.
+    """
+
+    problem: Problem
+    lists: Mapping[str, Mapping[str, int]]
+    """Each student's items with their ranks, best first."""
+    placed: frozenset[str] = field(default_factory=frozenset)
+    """Students who have a place in every stable matching."""
+
+    @cached_property
+    def applicants(self) -> Mapping[str, Sequence[str]]:
+        result: dict[str, list[str]] = {item: [] for item in self.problem.instance.item}
+        for student, listed in self.lists.items():
+            for item in listed:
+                result[item].append(student)
+        return result
+
+    @cached_property
+    def pairs(self) -> Sequence[tuple[str, str]]:
+        return [(student, item) for student, listed in self.lists.items() for item in listed]
+
+    @property
+    def lecturers(self) -> Sequence[Lecturer]:
+        return getattr(self.problem.instance, "lecturers", ())
+
+    @property
+    def offers(self) -> Mapping[str, Sequence[str]]:
+        return getattr(self.problem.instance, "offers", {})
+
+    @cached_property
+    def capacity(self) -> Mapping[str, int]:
+        """A project that has all its lecturer's places refuses just whom a full one would."""
+        result = {item.id: item.capacity for item in self.problem.instance.items}
+        for lecturer in self.lecturers:
+            result.update({p: min(result[p], lecturer.capacity) for p in self.offers[lecturer.id]})
+        return result
+
+    @cached_property
+    def binding(self) -> Mapping[str, Lecturer]:
+        """For each project whose lecturer could be asked for too many places, that lecturer. No other refuses."""
+        result = {}
+        for lecturer in self.lecturers:
+            offers = self.offers[lecturer.id]
+            seats = sum(min(self.capacity[p], len(self.applicants[p])) for p in offers)
+            if min(seats, len({s for p in offers for s in self.applicants[p]})) > lecturer.capacity:
+                result.update(dict.fromkeys(offers, lecturer))
+        return result
+
+    @cached_property
+    def has_ties(self) -> bool:
+        if any(len(set(listed.values())) < len(listed) for listed in self.lists.values()):
+            return True
+        priority = self.problem.instance.priority
+        groups = [*([item] for item in self.applicants), *self.offers.values()]
+        ranked = ({s: priority[item][s] for item in items for s in self.applicants[item]} for items in groups)
+        return any(len(set(ranks.values())) < len(ranks) for ranks in ranked)
+
+    @cached_property
+    def eager(self) -> Mapping[str | None, int]:
+        """How many students are eager for each item."""
+        return Counter(map(sole_head, self.lists.values()))
+
+    def is_always_full(self, item: str) -> bool:
+        return item not in self.binding and self.eager[item] >= self.capacity[item]
+
+    def is_always_busy(self, lecturer: Lecturer) -> bool:
+        """Whether she is full in every stable matching."""
+        return sum(min(self.eager[p], self.capacity[p]) for p in self.offers[lecturer.id]) >= lecturer.capacity
+
+    def worths(self, stage: Stage) -> list[int] | None:
+        """What each of `pairs` adds to a stage. None if it is no sum over the pairs."""
+        if stage.expression == "students":
+            return [1] * len(self.pairs)
+        rank = self.problem.rank
+        return [stage.worth(item, rank[s][item]) for s, item in self.pairs] if stage.is_additive else None
+
+    def as_projects(self) -> ProjectInstance:
+        """For the algorithms of SPA-S. A course becomes a project with a lecturer of its own."""
+        instance = self.problem.instance
+        if isinstance(instance, ProjectInstance):
+            return instance
+        ranked = {c: tiers_of((s, instance.priority[c][s]) for s in names) for c, names in self.applicants.items()}
+        return ProjectInstance(
+            tuple(ProjectStudent(s.id, restrict(s.preferences, self.lists[s.id])) for s in instance.students),
+            tuple(Project(c, seats, lecturer=c) for c, seats in self.capacity.items()),
+            tuple(Lecturer(c, seats, student_preferences=ranked[c]) for c, seats in self.capacity.items()),
+        )
+
+
+def sole_head(listed: Mapping[str, int]) -> str | None:
+    """The item for which a student is eager: the first on her list, unless another is tied with it."""
+    first = list(islice(listed, 2))
+    return first[0] if len(first) == 1 or (first and listed[first[0]] < listed[first[1]]) else None
+
+
+def counts_places(worths: Sequence[int] | None) -> bool:
+    """Whether a stage with these worths asks for the most students placed."""
+    return bool(worths and len(set(worths)) == 1 and worths[0] > 0)
+
+
+def one_place(problem: Problem, deadline: Deadline) -> OnePlace | None:
+    """None unless the problem is of this kind, with fixed capacities and a stability that binds everyone."""
+    instance, notion = problem.instance, problem.enforced
+    if notion in ("none", "spa-p") or problem.flexible or instance.teams or any(map(problem.may_close, instance.item)):
+        return None
+    if not isinstance(instance, CourseInstance):
+        return OnePlace(problem, instance.rank)
+    lists = {}
+    for student in instance.students:
+        deadline.check()
+        listed = _single_courses(instance, student)
+        if listed is None or not (notion in ("pair", "swap") or _better_is_no_smaller(instance, listed)):
+            return None
+        lists[student.id] = listed
+    return OnePlace(problem, lists)
+
+
+def _single_courses(instance: CourseInstance, student: Student) -> dict[str, int] | None:
+    """The courses that she can take, with their ranks. None if she can take two together."""
+    units, room, limits = instance.units, instance.in_units(student.max_credits), instance.limits_of(student)
+
+    def within(limit: Limit, courses: Iterable[str]) -> bool:
+        inside = [units[course] for course in courses if course in limit.courses]
+        few = limit.max_courses is None or len(inside) <= limit.max_courses
+        return few and (limit.max_credits is None or sum(inside) <= instance.in_units(limit.max_credits))
+
+    def fits(*courses: str) -> bool:
+        return sum(map(units.__getitem__, courses)) <= room and all(within(limit, courses) for limit in limits)
+
+    listed = {course: rank for course, rank in instance.rank[student.id].items() if fits(course)}
+    if sum(sorted(map(units.__getitem__, listed))[:2]) > room:
+        return listed
+    if any(limit.max_courses == 1 and listed.keys() <= set(limit.courses) for limit in limits):
+        return listed
+    return None if any(fits(*two) for two in combinations(listed, 2)) else listed
+
+
+def _better_is_no_smaller(instance: CourseInstance, listed: Mapping[str, int]) -> bool:
+    """Then no move up her list loses credits, and the notions that keep credits are `pair`."""
+    units = instance.units
+    order = sorted(listed, key=lambda course: (listed[course], -units[course]))
+    return all(units[better] >= units[worse] for better, worse in pairwise(order))
