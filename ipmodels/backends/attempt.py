@@ -37,6 +37,8 @@ class Attempt:
     """The run is too short for a thorough presolve to pay."""
     by_cores: bool = False
     """CP-SAT is to lower the bound by unsatisfiable cores, on one thread. It may find no solution before the best."""
+    sparse: bool = False
+    """The relaxation is sparse and nearly whole, so one thread of CP-SAT solves and cuts it all at the outset."""
     effort: float = math.inf
     """A limit on work, not on time. CP-SAT takes it as deterministic seconds, and HiGHS as hundreds of nodes."""
     exact_bound: float = math.inf

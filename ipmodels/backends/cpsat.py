@@ -31,6 +31,13 @@ def solve(attempt: Attempt) -> None:
         parameters.linearization_level = 2
     if attempt.by_cores:
         parameters.num_workers, parameters.linearization_level, parameters.optimize_with_core = 1, 0, True
+    elif attempt.sparse and attempt.threads == 1:
+        parameters.add_lp_constraints_lazily = False
+        parameters.root_lp_iterations = max(100_000, 10 * attempt.program.columns)
+            False,
+            max(100_000, attempt.program.columns * 10),
+        )
+        parameters.max_cut_rounds_at_level_zero, parameters.symmetry_level = 5, 0
     if attempt.hurried:
         parameters.max_presolve_iterations = 1
         parameters.cp_model_probing_level = parameters.symmetry_level = 0

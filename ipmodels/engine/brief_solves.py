@@ -14,12 +14,12 @@ from ipmodels.steps.workspace import Workspace
 
 BRIEF_BELOW, BRIEF_EFFORT = 4000, 0.3
 """In open pairs, and deterministic seconds. It goes first: an easy problem has one answer, and loads no numba."""
-CORES_EFFORT = 1.0
-"""Cores come quickly at first. Once they slow down, the relaxation does better."""
+CORES_BELOW, CORES_EFFORT = 15_000, 1.0
+"""Likewise. Cores come quickly at first. Once they slow down, or on a larger problem, the relaxation does better."""
 
 
-def _is_small(work: Workspace, _: ProverView) -> bool:
-    return work.settings.automatic and work.one_place is not None and len(work.one_place.pairs) < BRIEF_BELOW
+def _is_below(pairs: int, work: Workspace) -> bool:
+    return work.settings.automatic and work.one_place is not None and len(work.one_place.pairs) < pairs
 
 
 def _suits_cores(work: Workspace) -> bool:
@@ -35,7 +35,7 @@ def _solve(effort: float, work: Workspace, incumbent: ProverView, deadline: Dead
     if not work.has_form:
         build_model(work, incumbent, deadline)
     program, seed = work.program(), work.settings.seed
-    attempt = Attempt(program, deadline, 1, seed, work.solution(program, incumbent.matching, deadline))
+    attempt = Attempt(program, deadline, 1, seed, work.solution(program, incumbent.matching, deadline), sparse=True)
     attempt.by_cores, attempt.effort, attempt.on_change = _suits_cores(work), effort, follow
     attempt.proved(incumbent.limit)
     if (values := run("cpsat", attempt).values) is not None and attempt.value > incumbent.value:
@@ -43,11 +43,15 @@ def _solve(effort: float, work: Workspace, incumbent: ProverView, deadline: Dead
 
 
 BRIEF_SOLVE = Step[ProverView](
-    "brief solve", _is_small, partial(_solve, BRIEF_EFFORT), Turn.EACH_STAGE, reported_as="cpsat"
+    "brief solve",
+    lambda work, _: _is_below(BRIEF_BELOW, work),
+    partial(_solve, BRIEF_EFFORT),
+    Turn.EACH_STAGE,
+    reported_as="cpsat",
 )
 CORES = Step[ProverView](
     "cores",
-    lambda work, _: work.settings.automatic and _suits_cores(work),
+    lambda work, _: _is_below(CORES_BELOW, work) and _suits_cores(work),
     partial(_solve, CORES_EFFORT),
     Turn.ALONGSIDE,
 )

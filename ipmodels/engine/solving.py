@@ -40,6 +40,7 @@ def solve(work: Workspace, incumbent: ProverView, parent: Deadline) -> None:
 
     with work.sharing_cores(parent) as (deadline, threads):
         attempt = Attempt(program, deadline, threads, work.settings.seed, start, incumbent.limit, follow)
+        attempt.sparse = work.one_place is not None
         solver = search(attempt, name, bool(work.form.cutoffs or work.one_place))
     whole.solvers[solver] = None
     incumbent.bound(attempt.exact_bound, Proof.EXACT)

@@ -13,7 +13,15 @@ from ipmodels.bounds import (
     spa_p_core,
 )
 from ipmodels.engine import brief_solves, preparation, solving
-from ipmodels.heuristics import belief_propagation, cutoff_search, diving, neighbourhoods, rounding, starts
+from ipmodels.heuristics import (
+    belief_propagation,
+    cutoff_search,
+    disagreements,
+    diving,
+    neighbourhoods,
+    rounding,
+    starts,
+)
 from ipmodels.steps.step import Step
 
 STEPS: list[Step[Any]] = [
@@ -45,6 +53,7 @@ STEPS: list[Step[Any]] = [
     relaxation.RELAXATION,
     rounding.ROUNDING,
     starts.LATE_FEASIBLE_STARTS,
+    disagreements.DISAGREEMENTS,
     brief_solves.CORES,
     cutoff_search.BESIDE_THE_SOLVER,
     neighbourhoods.NEIGHBOURHOODS,

@@ -5,8 +5,6 @@ lecturer's. She may hold a pair that is within both cutoffs, and as good as her 
 stable if everyone with a claim is placed, and every item and lecturer that is not open is full.
 """
 
-import numpy as np
-
 from combinatorial.runtime.compiled import in_place, inlined
 from ipmodels.heuristics.cutoff_arrays import (
     LONGEST_CHAIN,
@@ -20,18 +18,16 @@ from ipmodels.heuristics.cutoff_arrays import (
     new_state,
 )
 
-TEMPERATURE = 0.07
-
 
 @inlined
-def _draw(random: Integers, below: int) -> int:
+def draw(random: Integers, below: int) -> int:
     """A linear congruential generator's high bits. Its state is the search's own, whichever thread runs it."""
     random[0] = random[0] * 6364136223846793005 + 1442695040888963407
     return int((((random[0] >> 33) & 0x7FFFFFFF) * below) >> 31)
 
 
 @inlined
-def _move(g: Lists, m: State, student: int, pair: int) -> None:
+def move(g: Lists, m: State, student: int, pair: int) -> None:
     """Give a student a pair, or NONE, in place of what she has."""
     old = m.seat[student]
     if old != NONE:
@@ -54,11 +50,11 @@ def _move(g: Lists, m: State, student: int, pair: int) -> None:
 def reseat(g: Lists, m: State, seats: Integers) -> None:
     for student in range(len(seats)):
         if m.seat[student] != seats[student]:
-            _move(g, m, student, seats[student])
+            move(g, m, student, seats[student])
 
 
 @inlined
-def _permit(g: Lists, m: State, student: int) -> None:
+def permit(g: Lists, m: State, student: int) -> None:
     """List the pairs that the cutoffs let her hold."""
     first, count, claim = g.first_pair[student], 0, OPEN
     for pair in range(first, g.first_pair[student + 1]):
@@ -86,12 +82,12 @@ def _permit(g: Lists, m: State, student: int) -> None:
 @inlined
 def _between(random: Integers, worst: int, envious: int, last: int) -> int:
     """A cutoff from the worst holder's priority to the best envious student's, with a leaning to the two ends."""
-    luck = _draw(random, 10)
+    luck = draw(random, 10)
     if luck < 3:
         return worst
     if luck < 6:
         return envious
-    cutoff = worst + _draw(random, min(envious, last + 1) - worst + 1)
+    cutoff = worst + draw(random, min(envious, last + 1) - worst + 1)
     return cutoff if cutoff <= last else OPEN
 
 
@@ -115,7 +111,7 @@ def _draw_cutoffs(g: Lists, m: State) -> None:
             group = g.lecturer[item]
             if m.load[item] == g.capacity[item]:
                 either = m.load[group] == g.capacity[group] and priority > worst[group]
-                if not (either and _draw(m.random, 2)):
+                if not (either and draw(m.random, 2)):
                     group = item
             envious[group] = min(envious[group], priority)
     for group in range(groups):
@@ -123,11 +119,11 @@ def _draw_cutoffs(g: Lists, m: State) -> None:
         m.cutoff[group] = _between(m.random, worst[group], envious[group], g.last[group]) if full else OPEN
         m.least[group] = g.lower_quota[group] if m.cutoff[group] == OPEN else g.capacity[group]
     for student in range(len(m.seat)):
-        _permit(g, m, student)
+        permit(g, m, student)
 
 
-@in_place
-def _augment(g: Lists, m: State) -> int:
+@inlined
+def augment(g: Lists, m: State) -> int:
     """Place unplaced students along shortest paths, which leave no one unplaced. Returns how many are left."""
     students, items = len(m.seat), len(g.lecturer)
     # Each item is reached by a pair or, as a number below NONE, from a sister project that takes one of its places.
@@ -171,7 +167,7 @@ def _augment(g: Lists, m: State) -> int:
                 end = NONE - 1 - pair
             else:
                 old = m.seat[g.student[pair]]
-                _move(g, m, g.student[pair], pair)
+                move(g, m, g.student[pair], pair)
                 end = NONE if old == NONE else g.item[old]
         for index in range(tail):
             seen[queue[index]] = seen[g.lecturer[queue[index]]] = False
@@ -179,8 +175,12 @@ def _augment(g: Lists, m: State) -> int:
 
 
 @inlined
-def _keeps(g: Lists, m: State, given_up: Integers, taken: Integers, length: int) -> bool:
-    """Whether a chain leaves full what must be, and is no worse by the objectives in their order."""
+def _keeps(g: Lists, m: State, length: int, heat: float) -> bool:
+    """Whether a chain leaves full what must be, and is no worse by the stages in their order.
+
+    A loss on the last stage alone is taken with the chance `heat` for each unit.
+    """
+    given_up, taken = m.chain[1], m.chain[2]
     for step in range(length):
         if given_up[step] != NONE:
             item = g.item[given_up[step]]
@@ -191,145 +191,61 @@ def _keeps(g: Lists, m: State, given_up: Integers, taken: Integers, length: int)
         for step in range(length):
             gain += g.worth[stage, taken[step]] - g.worth[stage, given_up[step]]
         if gain:
-            return gain > 0
+            return gain > 0 or (stage == len(g.worth) - 1 and draw(m.random, 2**30) < 2**30 * heat ** float(-gain))
     return True
 
 
 @inlined
-def _chains(g: Lists, m: State) -> None:
-    """From each student, a random chain in which each takes another's seat. It is undone unless it ends well."""
+def _chains(g: Lists, m: State, stride: int, heat: float) -> None:
+    """From one student in `stride`, a random chain in which each takes another's seat. Undone unless it ends well."""
     items = len(g.lecturer)
     moved, given_up, taken = m.chain[0], m.chain[1], m.chain[2]
+    turn = draw(m.random, stride)
     for root in range(len(m.seat)):
-        if m.option_count[root] <= (m.seat[root] != NONE):
+        if m.option_count[root] <= (m.seat[root] != NONE) or (m.seat[root] != NONE and root % stride != turn):
             continue
         student, length, kept = root, NOUGHT, False
         while student != NONE:
             old, count = m.seat[student], m.option_count[student]
-            _move(g, m, student, NONE)
+            move(g, m, student, NONE)
             if length:
-                _move(g, m, moved[length - 1], taken[length - 1])
+                move(g, m, moved[length - 1], taken[length - 1])
             moved[length], given_up[length], taken[length] = student, old, NONE
             length += 1
-            if length > 1 and not m.needs_place[student] and _keeps(g, m, given_up, taken, length):
+            if length > 1 and not m.needs_place[student] and _keeps(g, m, length, heat):
                 kept = True
                 break
             if length > LONGEST_CHAIN or count <= (old != NONE):
                 break
-            pair = m.options[g.first_pair[student] + _draw(m.random, count - (old != NONE))]
+            pair = m.options[g.first_pair[student] + draw(m.random, count - (old != NONE))]
             if pair == old:
                 pair = m.options[g.first_pair[student] + count - 1]
             taken[length - 1], item = pair, g.item[pair]
             lecturer = g.lecturer[item]
             if m.load[item] < g.capacity[item]:
                 if m.load[lecturer] < g.capacity[lecturer]:
-                    _move(g, m, student, pair)
-                    kept = _keeps(g, m, given_up, taken, length)
+                    move(g, m, student, pair)
+                    kept = _keeps(g, m, length, heat)
                     break
                 first = g.first_offer[lecturer - items]
-                item = g.offers[first + _draw(m.random, g.first_offer[lecturer - items + 1] - first)]
-            student = m.holders[g.first_holder[item] + _draw(m.random, m.load[item])] if m.load[item] else NONE
+                item = g.offers[first + draw(m.random, g.first_offer[lecturer - items + 1] - first)]
+            student = m.holders[g.first_holder[item] + draw(m.random, m.load[item])] if m.load[item] else NONE
         for step in range(0 if kept else length):
-            _move(g, m, moved[length - 1 - step], given_up[length - 1 - step])
+            move(g, m, moved[length - 1 - step], given_up[length - 1 - step])
 
 
 @in_place
-def sweep(g: Lists, m: State, times: int, augmenting: bool) -> None:
+def sweep(g: Lists, m: State, times: int, stride: int, heat: float, augmenting: bool) -> None:
     """The matching is stable before, and after."""
     for _ in range(times):
         _draw_cutoffs(g, m)
         if augmenting:
-            _augment(g, m)
-        _chains(g, m)
-
-
-@in_place
-def _shift(g: Lists, m: State, item: int, cutoff: int) -> None:
-    """Move one cutoff, and unseat those who may no longer hold what they have."""
-    low, high = min(cutoff, m.cutoff[item]), max(cutoff, m.cutoff[item])
-    m.cutoff[item] = cutoff
-    for pair in g.queue[g.first_holder[item] : g.first_holder[item + 1]]:
-        if low <= g.priority[pair] <= high:
-            student, stays = g.student[pair], False
-            _permit(g, m, student)
-            for option in range(g.first_pair[student], g.first_pair[student] + m.option_count[student]):
-                stays |= m.options[option] == m.seat[student]
-            if not stays:
-                _move(g, m, student, NONE)
-
-
-@inlined
-def _copy(seats: Integers, into: Integers) -> None:
-    for student in range(len(seats)):
-        into[student] = seats[student]
-
-
-@in_place
-def anneal(g: Lists, m: State, moves: int, best: Integers, before: Integers) -> None:
-    """Walk the cutoffs by the size of a largest matching within them, though a shut item may then have room.
-
-    It goes on from the state in which a sweep, or it, has left things. The largest matching seen is put in `best`.
-    """
-    left, fewest = _augment(g, m), len(best) + 1
-    _copy(m.seat, before)
-    for _ in range(moves):
-        item = _draw(m.random, len(g.lecturer))
-        queue = g.queue[g.first_holder[item] : g.first_holder[item + 1]]
-        old, above, within = m.cutoff[item], 0, 0
-        for pair in queue:
-            above += g.priority[pair] < old
-            within += g.priority[pair] <= old
-        step = 1 + _draw(m.random, 1 + 2 * len(queue) // 25)
-        index = within - 1 + step if _draw(m.random, 2) else above - step
-        cutoff = OPEN if index >= len(queue) else g.priority[queue[max(index, 0)]] if len(queue) else old
-        if cutoff != old:
-            _shift(g, m, item, cutoff)
-            now = _augment(g, m)
-            if now <= left or _draw(m.random, 2**30) < 2**30 * np.exp((left - now) / TEMPERATURE):
-                left = now
-                _copy(m.seat, before)
-            else:
-                _shift(g, m, item, old)
-                reseat(g, m, before)
-        if left <= fewest:
-            fewest = left
-            _copy(m.seat, best)
-
-
-@in_place
-def defer(g: Lists, m: State, favoured: Integers) -> None:
-    """Deferred acceptance without lecturers, with every tie broken in favour of a matching."""
-    tried = m.options
-    for student in range(len(favoured)):
-        _move(g, m, student, NONE)
-    for pair in range(len(tried)):
-        tried[pair] = False
-    for root in range(len(favoured)):
-        student = root
-        while student != NONE:
-            pair, liked = g.first_pair[student], favoured[student]
-            while pair < g.first_pair[student + 1] and tried[pair]:
-                pair += 1
-            if pair == g.first_pair[student + 1]:
-                break
-            if liked != NONE and not tried[liked] and g.rank[liked] == g.rank[pair]:
-                pair = liked
-            tried[pair], item = True, g.item[pair]
-            _move(g, m, student, pair)
-            student, worst = NONE, -1
-            for k in range(m.load[item] if m.load[item] > g.capacity[item] else 0):
-                holder = m.holders[g.first_holder[item] + k]
-                standing = 2 * g.priority[m.seat[holder]] + (m.seat[holder] != favoured[holder])
-                if standing > worst:
-                    student, worst = holder, standing
-            if student != NONE:
-                _move(g, m, student, NONE)
+            augment(g, m)
+        _chains(g, m, stride, heat)
 
 
 def warm_up() -> None:
     lists = empty_lists()
     state = new_state(lists, 0)
     reseat(lists, state, state.seat)
-    sweep(lists, state, 0, True)
-    anneal(lists, state, 0, state.seat, state.seat)
-    defer(lists, state, state.seat)
+    sweep(lists, state, 0, 1, 0.0, True)

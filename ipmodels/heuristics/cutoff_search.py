@@ -1,6 +1,7 @@
 """Local search for one place each. With the cutoffs fixed the stable matchings are flows, so it alternates the two."""
 
 import math
+from contextlib import suppress
 
 import numpy as np
 
@@ -11,8 +12,6 @@ from ipmodels.heuristics.cutoff_arrays import LONGEST_CHAIN, NONE, Integers, lis
 from ipmodels.problems.one_place import OnePlace, counts_places
 from ipmodels.steps.step import Heuristic, TakesMatchings, Turn
 from ipmodels.steps.workspace import Workspace
-
-MOVES = "ipmodels.heuristics.cutoff_moves"
 
 SEARCH_FROM = 300
 """In open pairs. A solver closes a smaller problem in less time than compiled code takes to load."""
@@ -26,6 +25,12 @@ LONGER = 10
 """By this factor on one thread, and on a spare core. There it never gives up on the number placed."""
 LOADING_SECONDS = 3.0
 """Longer than this means that the loops are being compiled, which a solver with a core to spare need not wait for."""
+STRIDE = 16
+"""For the number placed, chains only stir the matching. So each sweep starts one from this share of the placed."""
+HEATS = (0.0,) * 24 + tuple(0.02 * 0.9**k for k in range(40))
+"""The chance of taking a loss of one, for each batch of a cycle."""
+TEMPERATURE = 0.07
+"""Of annealing, in students placed."""
 LARGEST_WORTH = 10**12
 
 
@@ -37,40 +42,53 @@ class CutoffSearch:
         self.number = {pair: k for k, pair in enumerate(self.pairs)}
         self.state, self.walk = new_state(self.lists, seed), new_state(self.lists, seed + 1)
         lists, self.batches = self.lists, 0
-        self.times = max(1, min(BATCH // (len(self.pairs) + LONGEST_CHAIN * len(market.lists)), len(self.pairs)))
         # Placing one more student is then always a gain, whoever else must move.
         self.augmenting = counts_places(worths[0])
         plain = len(lists.capacity) == len(lists.lecturer) + 1 and lists.usable.all() and not lists.lower_quota.any()
         crowded = len(self.pairs) >= ANNEAL_FROM * len(lists.lecturer)
         self.annealing = self.augmenting and len(worths) == 1 and plain and crowded
-        self.scores: list[float] = [-math.inf]
+        self.module = "ipmodels.heuristics." + ("cutoff_annealing" if self.annealing else "cutoff_moves")
+        self.stride = STRIDE if self.augmenting and len(worths) == 1 else 1
+        visits = len(self.pairs) + LONGEST_CHAIN * len(market.lists) // self.stride
+        self.times = max(1, min(BATCH // visits, len(self.pairs)))
+        self.best, self.value = self.state.seat.copy(), -math.inf
+        """The best matching that it has had, and its worth at the last stage."""
 
     @property
     def matching(self) -> Matching:
-        return tuple(self.pairs[k] for k in self.state.seat.tolist() if k != NONE)
+        return tuple(self.pairs[k] for k in self.best.tolist() if k != NONE)
 
     def run(self, incumbent: TakesMatchings, deadline: Deadline, patience: float, most: float) -> None:
+        """Checking a matching takes longer than a batch, so a run of gains is offered once it ends."""
         done = gained = 0
-        while not incumbent.settled and done < min(most, gained + patience):
-            deadline.check()
-            if incumbent.value > self.scores[-1]:
+        while not incumbent.settled and not deadline.expired and done < min(most, gained + patience):
+            if incumbent.value > self.value:
                 self.take_up(incumbent.matching or ())
-            self.advance()
             done += 1
-            if self.scores[-1] > incumbent.value:
-                incumbent.accept(self.matching)
+            if self.advance():
                 gained = done
+            if self.value > incumbent.value and (gained < done or self.value >= incumbent.limit):
+                incumbent.accept(self.matching)
+        if self.value > incumbent.value:
+            incumbent.accept(self.matching)
 
-    def advance(self) -> None:
-        """One batch."""
+    def advance(self) -> bool:
+        """One batch. True if it found a better matching."""
         from ipmodels.heuristics import cutoff_moves as moves
 
         self.batches += 1
         if self.annealing and self.batches % 4 != 1:
             self._anneal()
         else:
-            moves.sweep(self.lists, self.state, self.times, self.augmenting)
-        self.scores = self._score(self.state.seat)
+            heat = 0.0 if self.annealing else HEATS[self.batches % len(HEATS)]
+            moves.sweep(self.lists, self.state, self.times, self.stride, heat, self.augmenting)
+        if better := self._score(self.state.seat) > self._score(self.best):
+            self._note_best()
+        return better
+
+    def _note_best(self) -> None:
+        self.best = self.state.seat.copy()
+        self.value = self._score(self.best)[-1]
 
     def take_up(self, matching: Matching) -> None:
         from ipmodels.heuristics import cutoff_moves as moves
@@ -80,20 +98,22 @@ class CutoffSearch:
         seats[self.lists.student[held]] = held
         for state in (self.state, self.walk)[: 1 + self.annealing]:
             moves.reseat(self.lists, state, seats)
-            moves.sweep(self.lists, state, 1, self.augmenting)
+            moves.sweep(self.lists, state, 1, self.stride, 0.0, self.augmenting)
+        self._note_best()
 
     def _anneal(self) -> None:
         """The walk's matchings need not be stable. Its best is made so, and replaces the one in hand unless worse."""
         from ipmodels.heuristics import cutoff_moves as moves
+        from ipmodels.heuristics.cutoff_annealing import anneal, defer
 
         lists, best, before = self.lists, self.walk.seat.copy(), self.state.seat.copy()
-        moves.anneal(lists, self.walk, 10 * self.times, best, best.copy())
-        moves.defer(lists, self.state, best)
-        moves.sweep(lists, self.state, 1 + self.times // 8, True)
+        anneal(lists, self.walk, 10 * self.times, TEMPERATURE, best, best.copy())
+        defer(lists, self.state, best)
+        moves.sweep(lists, self.state, 1 + self.times // 8, self.stride, 0.0, True)
         if self._score(self.state.seat) < self._score(before):
             moves.reseat(lists, self.state, before)
 
-    def _score(self, seats: Integers) -> list[float]:
+    def _score(self, seats: Integers) -> list[int]:
         return list(self.lists.worth[:, seats].sum(axis=1).tolist())
 
 
@@ -117,18 +137,16 @@ def _applies(work: Workspace, incumbent: TakesMatchings) -> bool:
 
 def _before(work: Workspace, incumbent: TakesMatchings, deadline: Deadline) -> None:
     alone = work.settings.workers == 1
-    try:
-        load(MOVES, deadline if alone else Deadline(LOADING_SECONDS, deadline))
-    except OutOfTime:
-        return
     if (search := _search_of(work)) is not None:
-        effort = LONGER if alone else 1
-        search.run(incumbent, deadline, PATIENCE * effort, MOST_BATCHES * effort)
+        with suppress(OutOfTime):
+            load(search.module, deadline if alone else Deadline(LOADING_SECONDS, deadline))
+            effort = LONGER if alone else 1
+            search.run(incumbent, deadline, PATIENCE * effort, MOST_BATCHES * effort)
 
 
 def _beside(work: Workspace, incumbent: TakesMatchings, deadline: Deadline) -> None:
-    load(MOVES, deadline)
     if (search := _search_of(work)) is not None:
+        load(search.module, deadline)
         search.run(
             incumbent, deadline, math.inf if search.augmenting and not work.stage else PATIENCE * LONGER, math.inf
         )

@@ -32,6 +32,7 @@ THRESHOLDS = (
     Threshold("ipmodels.engine.brief_solves", "BRIEF_BELOW", 0, 0.7),
     Threshold("ipmodels.heuristics.cutoff_search", "SEARCH_FROM", 1, 0.7),
     Threshold("ipmodels.heuristics.cutoff_search", "ANNEAL_FROM", 1, 0.5),
+    Threshold("ipmodels.heuristics.disagreements", "DISAGREEMENTS_FROM", 1, 0.5),
     Threshold("ipmodels.models.one_place", "MOST_TERMS", 1, 0.3),
     Threshold("ipmodels.presolve.one_place", "MOST_SEATS", 1, 0.3),
     Threshold("ipmodels.presolve.one_place", "MOST_ROUNDS", 0, 0.2),

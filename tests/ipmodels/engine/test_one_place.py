@@ -1,6 +1,7 @@
 """The steps for one place each, against brute force."""
 
 import random
+from dataclasses import replace
 
 import pytest
 
@@ -12,10 +13,11 @@ from ipmodels.backends.attempt import Attempt
 from ipmodels.backends.registry import run
 from ipmodels.bounds import one_place_flow
 from ipmodels.engine import brief_solves, preparation
-from ipmodels.heuristics import cutoff_search
+from ipmodels.heuristics import cutoff_search, disagreements, starts
 from ipmodels.heuristics.cutoff_arrays import NONE
 from ipmodels.models import one_place
 from ipmodels.presolve.one_place import narrowed
+from ipmodels.steps.step import Turn
 from ipmodels.verbs.pose import pose
 from tests.support.one_place import all_stable, crowded, market_of
 from tests.support.oracle import assert_is_best
@@ -87,8 +89,8 @@ def test_every_sweep_keeps_the_rules_and_the_search_mostly_finds_the_largest():
         market = narrowed(market_of(instance, notion, **rules), NEVER)
         search = cutoff_search.CutoffSearch(market, [[1] * len(market.pairs)], seed)
         search.take_up(tuple(stable[0]))
-        for _ in range(60):
-            cutoff_moves.sweep(search.lists, search.state, 1, True)
+        for heat in [0.0] * 20 + [0.5] * 10 + [0.0] * 40:
+            cutoff_moves.sweep(search.lists, search.state, 1, 1, heat, True)
             found = frozenset(market.pairs[k] for k in search.state.seat if k != NONE)
             assert found in stable, seed
         reached += [len(found) == len(stable[-1])] * (len(stable[0]) < len(stable[-1]))
@@ -108,6 +110,14 @@ def test_the_search_gives_stable_matchings_where_chains_are_long(kind, items):
             search.advance()
             assert len(search.matching) >= len(start)
             assert first_violation(instance, search.matching, notion, False, NEVER) is None
+
+
+def test_solving_for_disagreements_improves_on_the_starts(monkeypatch):
+    monkeypatch.setattr(disagreements, "DISAGREEMENTS_FROM", 1)
+    goal = pose(instance := generate("spa-st", students=300, seed=3), objective="size")
+    steps = starts.STABLE_STARTS, preparation.PRESOLVE, preparation.MODEL
+    after = run_steps(goal, *steps, replace(disagreements.DISAGREEMENTS, turn=Turn.ONCE))[1]
+    assert run_steps(goal, *steps)[1].scores < after.scores <= [solve(instance, objective="size").size]
 
 
 def test_without_ties_no_solver_is_needed():

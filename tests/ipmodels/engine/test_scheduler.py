@@ -3,6 +3,7 @@ import threading
 
 import pytest
 
+from combinatorial.runtime.deadline import Deadline
 from ipmodels import Course, CourseInstance, Proof, Status, Student, generate, solve
 from ipmodels.engine import table
 from ipmodels.steps.proving import Prover
@@ -66,6 +67,17 @@ def test_a_step_alongside_takes_a_spare_core_and_ends_the_other_if_it_closes_the
     beside = Heuristic("beside", always, lambda _, incumbent, __: incumbent.offer((("s", "b"),)), Turn.ALONGSIDE)
     assert run_steps(GOAL, beside, Prover("long", always, wait), threads=threads)[1].status is status
     assert seen == [left]
+
+
+def test_a_spare_core_goes_on_to_the_next_step():
+    def wait(work, incumbent, parent):
+        with work.sharing_cores(Deadline(30, parent)) as (deadline, _):
+            while not deadline.expired:
+                threading.Event().wait(0.01)
+
+    idle = Heuristic("idle", always, lambda *_: None, Turn.ALONGSIDE)
+    beside = Heuristic("beside", always, lambda _, incumbent, __: incumbent.offer((("s", "b"),)), Turn.ALONGSIDE)
+    assert run_steps(GOAL, idle, beside, Prover("long", always, wait), threads=2)[1].status is Status.FEASIBLE
 
 
 def test_verbose_prints_the_time_step_value_and_bound_of_each_gain(capsys):
