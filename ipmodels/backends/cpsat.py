@@ -34,9 +34,6 @@ def solve(attempt: Attempt) -> None:
     elif attempt.sparse and attempt.threads == 1:
         parameters.add_lp_constraints_lazily = False
         parameters.root_lp_iterations = max(100_000, 10 * attempt.program.columns)
-            False,
-            max(100_000, attempt.program.columns * 10),
-        )
         parameters.max_cut_rounds_at_level_zero, parameters.symmetry_level = 5, 0
     if attempt.hurried:
         parameters.max_presolve_iterations = 1
