@@ -23,7 +23,7 @@ PATIENCE, MOST_BATCHES = 15, 60
 """Before the solver it stops after so many batches without a gain, or in all."""
 LONGER = 10
 """By this factor on one thread, and on a spare core. There it never gives up on the number placed."""
-LOADING_SECONDS = 3.0
+LOADING_SECONDS = 10.0
 """Longer than this means that the loops are being compiled, which a solver with a core to spare need not wait for."""
 STRIDE = 16
 """For the number placed, chains only stir the matching. So each sweep starts one from this share of the placed."""

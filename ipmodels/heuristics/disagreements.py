@@ -38,8 +38,8 @@ def solve_disagreements(work: Workspace, incumbent: TakesMatchings, deadline: De
         free[[c for own in columns if all(agreed[c] for c in own) and rng.random() >= share for c in own]] = False
         rest = program.restricted(free, values)
         attempt = Attempt(rest, deadline, seed=rng.randrange(2**30), sparse=True, effort=EFFORT * rest.columns)
-        if run("cpsat", attempt).value > incumbent.value:
-            values[free] = attempt.values
+        if (found := run("cpsat", attempt).values) is not None and attempt.value > incumbent.value:
+            values[free] = found
             incumbent.accept(form.decode(values.tolist()))
         deadline.check()
 
