@@ -9,6 +9,8 @@ from ipmodels.decomposition.sides import Sides
 
 MOMENTUM, STEP, FLOOR = 0.96, 0.06, 0.003
 """Tuned on the `university` family. The floor on a chance caps a step where one side all but rules a state out."""
+TYPICAL_CELLS = 6
+"""A choice feels the steps of all its pairs at once, so those of a student with longer choices are shorter."""
 BARRED = -1e6
 
 
@@ -26,12 +28,13 @@ def descend(
     """
     penalty = np.where(False if barred is None else barred, BARRED * sides.scale, np.zeros_like(prices))
     worth, momentum = sides.students.scores(sides.worth, penalty), np.zeros_like(prices)
+    step = STEP * np.minimum(1, TYPICAL_CELLS / sides.students.cells_per_choice)[:, None]
     for temperature in sides.scale * np.geomspace(*temperatures, rounds):
         if deadline.expired:
             break
         ahead = prices + MOMENTUM * momentum
         wanted = sides.students.chances(worth, ahead, temperature)
         given = sides.courses.chances(penalty - ahead, temperature)
-        momentum = MOMENTUM * momentum + STEP * temperature * np.log((given + FLOOR) / (wanted + FLOOR))
+        momentum = MOMENTUM * momentum + step * temperature * np.log((given + FLOOR) / (wanted + FLOOR))
         prices = prices + momentum
     return prices

@@ -1,10 +1,12 @@
 """The two sides together."""
 
+from collections.abc import Mapping
+
 import numpy as np
 
 from combinatorial.runtime.compiled import load
 from ipmodels.decomposition.open_pairs import OpenPairs
-from ipmodels.presolve.domains import Domains
+from ipmodels.presolve.domains import Domains, Options, StudentDomain
 from ipmodels.problems.objectives import Goal
 from ipmodels.steps.workspace import Workspace
 
@@ -15,13 +17,16 @@ MOST_CELLS = 60_000_000
 
 
 class Sides:
-    def __init__(self, pairs: OpenPairs, domains: Domains, goal: Goal) -> None:
+    def __init__(
+        self, pairs: OpenPairs, domains: Domains, goal: Goal, generated: Mapping[StudentDomain, Options] | None = None
+    ) -> None:
         load("ipmodels.decomposition.kernels", domains.deadline)
         from ipmodels.decomposition.courses import CourseSide
         from ipmodels.decomposition.students import StudentSide
 
         self.pairs, self.domains = pairs, domains
-        self.students, self.courses = StudentSide(pairs, goal, domains.deadline), CourseSide(pairs)
+        self.students = StudentSide(pairs, goal, generated or {}, domains.deadline)
+        self.courses = CourseSide(pairs, self.students.unused())
         self.worth = self.students.worth(0)
         self.prices = np.zeros((pairs.count, 3))
         """What students are paid for each pair's state, and courses pay. Each descent starts from the last."""
@@ -31,6 +36,10 @@ class Sides:
         worths = [abs(stage.worth(course, r)) for listed in rank.values() for course, r in listed.items()]
         self.scale = max(1.0, sum(worths) / len(worths))
         """A typical pair's worth."""
+
+
+def can_be_split(work: Workspace) -> bool:
+    return work.shortcuts and work.problem.enforced != "none" and work.goal.stages[0].is_additive
 
 
 def is_wide_open(work: Workspace, value: float, limit: float) -> bool:
@@ -43,10 +52,10 @@ def sides_of(work: Workspace) -> Sides | None:
 
     def split() -> Sides | None:
         goal, domains = work.goal, work.domains
-        if domains is None or not goal.stages[0].is_additive or any(not s.options for s in domains.students.values()):
+        if domains is None or any(not s.options for s in domains.students.values()):
             return None
         pairs = OpenPairs(domains)
         cells = sum(len(course.pairs) * (course.most + 1) for course in pairs.lists)
         return Sides(pairs, domains, goal) if pairs.count >= SIDES_FROM and cells <= MOST_CELLS else None
 
-    return work.kept(Sides, split) if work.shortcuts and work.problem.enforced != "none" else None
+    return work.kept(Sides, split) if can_be_split(work) else None

@@ -1,8 +1,9 @@
 """The students' side: each picks a bundle, and enough refusals to keep it from being blocked."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
+from numpy.typing import NDArray
 
 from combinatorial.matching import Matching
 from combinatorial.runtime.deadline import Deadline
@@ -10,6 +11,7 @@ from ipmodels.decomposition import kernels
 from ipmodels.decomposition.kernels import Floats, Indices
 from ipmodels.decomposition.open_pairs import HELD, IDLE, REFUSED, OpenPairs, Weights
 from ipmodels.presolve.bundles import bits
+from ipmodels.presolve.domains import Options, StudentDomain
 from ipmodels.presolve.moves import minimal
 from ipmodels.problems.objectives import Goal
 
@@ -34,9 +36,11 @@ def _members(masks: Sequence[int], longest: int) -> Iterator[tuple[int, Indices]
 
 
 class StudentSide:
-    """A *choice* is a bundle with a set of refusals. Every student's options must be listed."""
+    """A *choice* is a bundle with a set of refusals. A student whose options are not listed has those `generated`."""
 
-    def __init__(self, pairs: OpenPairs, goal: Goal, deadline: Deadline) -> None:
+    def __init__(
+        self, pairs: OpenPairs, goal: Goal, generated: Mapping[StudentDomain, Options], deadline: Deadline
+    ) -> None:
         self.goal, self.domains = goal, list(pairs.of)
         self.bundles: list[int] = []
         refusals: list[int] = []
@@ -44,7 +48,7 @@ class StudentSide:
         known: dict[tuple[int, ...], tuple[int, ...]] = {(): (0,)}
         for domain, own in pairs.of.items():
             deadline.check()
-            for bundle, blockers in (domain.options or {}).items():
+            for bundle, blockers in (domain.options or generated.get(domain) or {0: ()}).items():
                 if (sets := known.get(blockers)) is None:
                     deadline.check()
                     sets = known[blockers] = refusal_sets(blockers)
@@ -70,6 +74,15 @@ class StudentSide:
         choice = np.concatenate(choices)
         self.cells = np.concatenate(cells)[np.argsort(choice, kind="stable")]
         self.starts = np.append(0, np.cumsum(np.bincount(choice, minlength=len(refusals))))
+        sizes = np.diff(self.starts[self.first]) / np.diff(self.first)
+        self.cells_per_choice = np.maximum(1, sizes)[self.student_of]
+        """For each pair, how many of its student's are held or refused in her average choice."""
+
+    def unused(self) -> NDArray[np.bool_]:
+        """The states that no choice has."""
+        uses = np.bincount(self.cells, minlength=3 * len(self.student_of)).reshape(-1, 3)
+        uses[:, IDLE] = np.diff(self.first)[self.student_of] - uses.sum(axis=1)
+        return np.asarray(uses == 0)
 
     def worth(self, stage: int) -> Floats:
         """What each choice adds to an additive stage."""

@@ -17,11 +17,13 @@ from ipmodels.heuristics import (
     belief_propagation,
     cutoff_search,
     disagreements,
+from ipmodels.heuristics import column_generation
     diving,
     neighbourhoods,
     rounding,
     starts,
 )
+from ipmodels.bounds import best_bundles
 from ipmodels.steps.step import Step
 
 STEPS: list[Step[Any]] = [
@@ -32,11 +34,14 @@ STEPS: list[Step[Any]] = [
     starts.EFFICIENT_START,
     rural_hospitals.RURAL_HOSPITALS,
     spa_p_core.CORE,
+    best_bundles.WITHIN_LIMITS,
     preparation.PRESOLVE,
+    best_bundles.AMONG_OPTIONS,
     one_place_flow.ONE_PLACE_FLOW,
     brief_solves.BRIEF_SOLVE,
     cutoff_search.BEFORE_THE_SOLVER,
     relaxation.WITHOUT_STABILITY,
+    column_generation.COLUMN_GENERATION,
     belief_propagation.BRIEF,
     lagrangian_bound.BRIEF,
     belief_propagation.LONGER,

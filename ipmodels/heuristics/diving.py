@@ -20,6 +20,8 @@ SURE = 0.1
 ROUNDS, TEMPERATURES = 60, (0.006, 0.001)
 MOST_LOSS = 1.0
 """In typical pairs' worths. A choice that the prices put further than this behind its student's best is left out."""
+SHORTFALL = 4
+"""The price of each seat left empty in a course that should be full, in the same units."""
 EFFORT = 2.0
 
 
@@ -35,12 +37,11 @@ def _likeliest_cutoff(course: CourseList, chances: Weights, tier_end: NDArray[np
 
 
 def fix_cutoffs(sides: Sides, noise: float, seed: int, deadline: Deadline) -> tuple[NDArray[np.bool_], Weights]:
-    """The states that the cutoffs bar, and the prices that they leave."""
+    """The states that the cutoffs bar, and the prices that they leave. Past the deadline, prices stand still."""
     rng, tier_end = np.random.default_rng(seed), np.array(sides.pairs.tier_end)
     prices, barred, loose = sides.prices, np.zeros(sides.prices.shape, dtype=bool), sides.pairs.lists
     while loose:
         prices = descend(sides, prices, ROUNDS, TEMPERATURES, deadline, barred)
-        deadline.check()
         chances = sides.students.chances(sides.worth, prices + BARRED * barred, TEMPERATURES[1] * sides.scale)
         cutoffs = [_likeliest_cutoff(course, chances, tier_end) for course in loose]
         doubts = np.array([doubt for doubt, _, _ in cutoffs])
@@ -54,17 +55,27 @@ def fix_cutoffs(sides: Sides, noise: float, seed: int, deadline: Deadline) -> tu
 
 
 def dive(sides: Sides, enough: float, noise: float, seed: int, deadline: Deadline) -> Matching | None:
+    barred, prices = fix_cutoffs(sides, noise, seed, Deadline(deadline.remaining * 0.6, deadline))
+    return solve_with_cutoffs(sides, barred, prices, enough, seed, deadline)
+
+
+def solve_with_cutoffs(
+    sides: Sides, barred: NDArray[np.bool_], prices: Weights, enough: float, seed: int, deadline: Deadline
+) -> Matching | None:
+    """A course may be left short of full, at a price, so the matching may need clearing."""
     students, lists = sides.students, sides.pairs.lists
-    barred, prices = fix_cutoffs(sides, noise, seed, deadline)
     scores = students.scores(sides.worth, prices + BARRED * sides.scale * barred)
     kept = np.flatnonzero(students.tops(scores)[students.owner] - scores <= MOST_LOSS * sides.scale).tolist()
     course_of = np.repeat(np.arange(len(lists)), [len(course.pairs) for course in lists]).tolist()
     choices = []
     for k in kept:
+        deadline.check()
         cells = students.cells[students.starts[k] : students.starts[k + 1]].tolist()
         held, refused = ([course_of[cell // 3] for cell in cells if cell % 3 == state] for state in (HELD, REFUSED))
         choices.append(Choice(int(students.owner[k]), int(sides.worth[k]), held, refused))
-    form = FixedCutoffs(choices, ((course.least, course.most) for course in lists), deadline)
+    form = FixedCutoffs(
+        choices, ((course.least, course.most) for course in lists), round(SHORTFALL * sides.scale), deadline
+    )
     program = form.model.program(form.aim)
     attempt = Attempt(program, deadline, seed=seed, bound=enough, effort=EFFORT)
     values = run(pick_solver("auto", program, has_cutoffs=False), attempt).values
@@ -78,7 +89,6 @@ def _step(noise: float, turn: int) -> Heuristic:
         if (sides := sides_of(work)) is not None:
             seed = (work.settings.seed + turn) % 2**30
             if (found := dive(sides, incumbent.limit, noise, seed, deadline)) is not None:
-                # A student whom the cutoffs leave no choice has had to break one.
                 incumbent.offer(Clearing(sides.domains, deadline, seed, found).run())
 
     def applies(work: Workspace, incumbent: TakesMatchings) -> object:

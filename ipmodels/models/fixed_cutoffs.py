@@ -18,8 +18,10 @@ class Choice(NamedTuple):
 
 
 class FixedCutoffs:
-    def __init__(self, choices: Sequence[Choice], loads: Iterable[tuple[int, int]], deadline: Deadline) -> None:
-        """`loads` has the least and the most that each course takes."""
+    def __init__(
+        self, choices: Sequence[Choice], loads: Iterable[tuple[int, int]], fine: int, deadline: Deadline
+    ) -> None:
+        """`loads` has the least and the most that each course takes. Each seat short of that costs a `fine`."""
         self.model = Model()
         self.chosen = [self.model.binary() for _ in choices]
         self.aim = weighted((choice.worth, chosen) for choice, chosen in zip(choices, self.chosen))
@@ -34,16 +36,17 @@ class FixedCutoffs:
                 refused[course][choice.student].append(chosen)
         for variables in own.values():
             self.model.equal(total(variables), 1, "one_choice")
+        shortfalls = []
         for course, (least, most) in enumerate(loads):
             deadline.check()
-            self._limit_load(total(holders[course]), least, most)
+            load, short = total(holders[course]), self.model.integer(0, most, "short")
+            self.model.at_most(load, most, "capacity")
+            if least:
+                self.model.at_least(load + short, least, "least_load")
             if refused[course] and least < most:
-                self._fill_if_refusing(total(holders[course]), most, refused[course].values())
-
-    def _limit_load(self, load: Linear, least: int, most: int) -> None:
-        self.model.at_most(load, most, "capacity")
-        if least:
-            self.model.at_least(load, least, "least_load")
+                self._fill_if_refusing(load + short, most, refused[course].values())
+            shortfalls.append(short)
+        self.aim -= fine * total(shortfalls)
 
     def _fill_if_refusing(self, load: Linear, most: int, by_student: Iterable[list[Linear]]) -> None:
         full = self.model.binary("full")

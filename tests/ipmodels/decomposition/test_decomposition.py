@@ -45,14 +45,20 @@ def choices_of(course, tier_end):
 def test_the_courses_dynamic_program_agrees_with_listing_their_choices():
     tied = 0
     for seed in range(80):
-        if (sides := presolved_sides(random_courses(seed, students=6, ties=seed % 3 * 0.4), "pair-size")) is None:
+        if (
+            sides := presolved_sides(
+                random_courses(seed, students=6, ties=seed % 3 * 0.4, quotas=False, limits=False), "pair-size"
+            )
+        ) is None:
             continue
         weights = np.random.default_rng(seed).normal(size=(sides.pairs.count, 3))
         best, chances, marginals = 0, np.zeros_like(weights), np.full_like(weights, -99)
+        unused = sides.students.unused()
         for course in sides.pairs.lists:
             totals = {
                 states: weights[course.pairs, states].sum() for states in choices_of(course, sides.pairs.tier_end)
             }
+            totals = {states: value for states, value in totals.items() if not unused[course.pairs, states].any()}
             best += max(totals.values())
             for states, value in totals.items():
                 chances[course.pairs, states] += np.exp(value) / np.exp(list(totals.values())).sum()
