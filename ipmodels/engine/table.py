@@ -3,6 +3,7 @@
 from typing import Any
 
 from ipmodels.bounds import (
+    best_bundles,
     flow,
     hull_cuts,
     lagrangian_bound,
@@ -15,15 +16,14 @@ from ipmodels.bounds import (
 from ipmodels.engine import brief_solves, preparation, solving
 from ipmodels.heuristics import (
     belief_propagation,
+    column_generation,
     cutoff_search,
     disagreements,
-from ipmodels.heuristics import column_generation
     diving,
     neighbourhoods,
     rounding,
     starts,
 )
-from ipmodels.bounds import best_bundles
 from ipmodels.steps.step import Step
 
 STEPS: list[Step[Any]] = [
