@@ -54,7 +54,7 @@ ROWS = [
     Row("`wpi-2017`", _real("wpi-2017.json"), _CREDITS, 60, value=926),
     Row("`umass-2024`", _real("umass-2024.json"), _CREDITS, 120, 0.001),
     _levels(500, "all seats", 10),
-    _levels(500, "45% of the seats", 60, 0, "seats=0.675"),
+    _levels(500, "45% of the seats", 60, 0, "seats=0.45"),
     _levels(2000, "briefly", 15, 0.05),
     _levels(2000, "longer", 60, 0.003),
     _levels(16_000, "all seats", 300, 0.01),
