@@ -27,7 +27,7 @@ def solve_disagreements(work: Workspace, incumbent: TakesMatchings, deadline: De
     from ipmodels.backends.relaxation import Relaxation
 
     form, program, rng = work.form, work.program(), random.Random(work.settings.seed)
-    if needs_exact_arithmetic(program) or not (relaxation := Relaxation(program)).solve(deadline):
+    if needs_exact_arithmetic(program) or not (relaxation := Relaxation(program)).solve(work.half(deadline)):
         return
     relaxed = np.array(relaxation.values)
     columns = [[column for held in row.values() for column in held.terms] for row in form.holds.values()]
