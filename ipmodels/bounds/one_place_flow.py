@@ -21,29 +21,29 @@ LARGEST_WORTH = 10**9
 
 
 def best_places(work: Workspace, incumbent: TakesBounds, deadline: Deadline) -> None:
-    market = work.one_place
-    if market is not None and (worths := market.worths(work.goal.stages[work.stage])) is not None:
+    view = work.one_place
+    if view is not None and (worths := view.worths(work.goal.stages[work.stage])) is not None:
         each = iter(worths)
-        incumbent.bound(sum(max([0, *islice(each, len(listed))]) for listed in market.lists.values()), Proof.EXACT)
+        incumbent.bound(sum(max([0, *islice(each, len(listed))]) for listed in view.lists.values()), Proof.EXACT)
 
 
-def _network(market: OnePlace, size: int | None) -> "Network":
+def _network(view: OnePlace, size: int | None) -> "Network":
     """A circulation, whose first arcs are the pairs. Of stability it keeps who is always placed, or always full."""
     from combinatorial.graphs.flows import Network
 
-    problem, source, sink = market.problem, 0, 1
-    student = {name: node for node, name in enumerate(market.lists, 2)}
-    item = {name: node for node, name in enumerate(market.capacity, 2 + len(student))}
-    staff = {lecturer.id: node for node, lecturer in enumerate(market.lecturers, 2 + len(student) + len(item))}
-    owner = {project: node for name, node in staff.items() for project in market.offers[name]}
+    problem, source, sink = view.problem, 0, 1
+    student = {name: node for node, name in enumerate(view.lists, 2)}
+    item = {name: node for node, name in enumerate(view.capacity, 2 + len(student))}
+    staff = {lecturer.id: node for node, lecturer in enumerate(view.lecturers, 2 + len(student) + len(item))}
+    owner = {project: node for name, node in staff.items() for project in view.offers[name]}
     force, forbid, most = set(problem.force), set(problem.forbid), len(student)
-    arcs = [(student[s], item[p], int((s, p) in force), int((s, p) not in forbid)) for s, p in market.pairs]
-    arcs += [(source, node, int(name in market.placed), 1) for name, node in student.items()]
-    for name, seats in market.capacity.items():
-        least = max(problem.instance.item[name].lower_quota, seats * market.is_always_full(name))
+    arcs = [(student[s], item[p], int((s, p) in force), int((s, p) not in forbid)) for s, p in view.pairs]
+    arcs += [(source, node, int(name in view.placed), 1) for name, node in student.items()]
+    for name, seats in view.capacity.items():
+        least = max(problem.instance.item[name].lower_quota, seats * view.is_always_full(name))
         arcs.append((item[name], owner.get(name, sink), min(least, most + 1), min(seats, most)))
-    for k in market.lecturers:
-        least = k.capacity if market.is_always_busy(k) else k.lower_quota
+    for k in view.lecturers:
+        least = k.capacity if view.is_always_busy(k) else k.lower_quota
         arcs.append((staff[k.id], sink, min(least, most + 1), min(k.capacity, most)))
     arcs.append((sink, source, size or 0, most if size is None else size))
     tails, heads, lower, upper = np.array(arcs, dtype=np.int64).T.copy()
@@ -54,15 +54,15 @@ def bound_by_flow(work: Workspace, incumbent: TakesBounds, deadline: Deadline) -
     """An earlier stage narrows the flows if it fixes the size, or if no flow beats its optimum. Others are left out."""
     from combinatorial.graphs.flows import staged_flows
 
-    if (market := work.one_place) is None:
+    if (view := work.one_place) is None:
         return
-    stages = [market.worths(stage) for stage in work.goal.stages[: work.stage + 1]]
+    stages = [view.worths(stage) for stage in work.goal.stages[: work.stage + 1]]
     *earlier, aim = (np.array(w) if w and max(map(abs, w)) <= LARGEST_WORTH else None for w in stages)
     if aim is None:
         return
     settled = [(worths, optimum) for worths, optimum in zip(earlier, work.optima) if worths is not None]
     size = next((optimum // int(w[0]) for w, optimum in settled if w[0] and (w == w[0]).all()), None)
-    network = _network(market, size)
+    network = _network(view, size)
 
     def values(aims: list[np.ndarray]) -> list[int]:
         costs = (np.pad(-worths, (0, len(network.tails) - len(worths))) for worths in aims)

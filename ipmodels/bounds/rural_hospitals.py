@@ -33,8 +33,8 @@ def _bound_by_the_student_optimal(work: Workspace, incumbent: TakesBounds, deadl
     """Lower quotas or forced pairs may rule that matching out. Its scores are bounds for as long as they are met."""
 
     def scores() -> list[int]:
-        market = work.one_place
-        matching = student_optimal(market.as_projects(), work.settings.seed, deadline) if market else ()
+        view = work.one_place
+        matching = student_optimal(view.as_projects(), work.settings.seed, deadline) if view else ()
         incumbent.offer(matching)
         return work.goal.score(matching)
 

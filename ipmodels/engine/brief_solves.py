@@ -24,8 +24,8 @@ def _is_below(pairs: int, work: Workspace) -> bool:
 
 def _suits_cores(work: Workspace) -> bool:
     """For the most students placed, few must go without, each for a local reason. Other aims need a relaxation."""
-    market = work.one_place
-    return market is not None and not work.stage and counts_places(market.worths(work.goal.stages[0]))
+    view = work.one_place
+    return view is not None and not work.stage and counts_places(view.worths(work.goal.stages[0]))
 
 
 def _solve(effort: float, work: Workspace, incumbent: ProverView, deadline: Deadline) -> None:

@@ -73,12 +73,12 @@ def _starts(owners: Integers, count: int) -> Integers:
     return np.concatenate([[0], np.cumsum(np.bincount(owners, minlength=count))]).astype(np.int64)
 
 
-def lists_of(market: OnePlace, worths: Sequence[Sequence[int]]) -> Lists:
-    problem, pairs, many = market.problem, market.pairs, len(market.lists) + 1
-    students, items = ({name: k for k, name in enumerate(names)} for names in (market.lists, market.capacity))
-    binding = {lecturer.id for lecturer in market.binding.values()}
-    staff = [k for k in market.lecturers if k.id in binding or k.lower_quota]
-    owner = {p: number for number, k in enumerate(staff) for p in market.offers[k.id]}
+def lists_of(view: OnePlace, worths: Sequence[Sequence[int]]) -> Lists:
+    problem, pairs, many = view.problem, view.pairs, len(view.lists) + 1
+    students, items = ({name: k for k, name in enumerate(names)} for names in (view.lists, view.capacity))
+    binding = {lecturer.id for lecturer in view.binding.values()}
+    staff = [k for k in view.lecturers if k.id in binding or k.lower_quota]
+    owner = {p: number for number, k in enumerate(staff) for p in view.offers[k.id]}
     owners = _array(owner.get(name, len(staff)) for name in items)
     student, item = _array(students[s] for s, _ in pairs), _array(items[p] for _, p in pairs)
     priority = _array(problem.instance.priority[p][s] for s, p in pairs)
@@ -89,7 +89,7 @@ def lists_of(market: OnePlace, worths: Sequence[Sequence[int]]) -> Lists:
     return Lists(
         student=student,
         item=item,
-        rank=_array(market.lists[s][p] for s, p in pairs),
+        rank=_array(view.lists[s][p] for s, p in pairs),
         priority=priority,
         usable=_array(forced.get(s, p) == p and (s, p) not in forbidden for s, p in pairs),
         worth=np.array([[*row, 0] for row in worths], dtype=np.int64),
@@ -100,7 +100,7 @@ def lists_of(market: OnePlace, worths: Sequence[Sequence[int]]) -> Lists:
         first_holder=_starts(item, len(items)),
         offers=np.argsort(owners, kind="stable").astype(np.int64),
         first_offer=_starts(owners, len(staff) + 1),
-        capacity=_array(min(n, many) for n in (*market.capacity.values(), *(k.capacity for k in staff), many)),
+        capacity=_array(min(n, many) for n in (*view.capacity.values(), *(k.capacity for k in staff), many)),
         lower_quota=_array([*(entry.lower_quota for entry in (*problem.instance.items, *staff)), 0]),
         last=last,
     )

@@ -37,8 +37,8 @@ LARGEST_WORTH = 10**12
 class CutoffSearch:
     """Its moves depend on the seed and on the matchings that it is given, never on the clock."""
 
-    def __init__(self, market: OnePlace, worths: list[list[int]], seed: int) -> None:
-        self.pairs, self.lists = market.pairs, lists_of(market, worths)
+    def __init__(self, view: OnePlace, worths: list[list[int]], seed: int) -> None:
+        self.pairs, self.lists = view.pairs, lists_of(view, worths)
         self.number = {pair: k for k, pair in enumerate(self.pairs)}
         self.state, self.walk = new_state(self.lists, seed), new_state(self.lists, seed + 1)
         lists, self.batches = self.lists, 0
@@ -49,7 +49,7 @@ class CutoffSearch:
         self.annealing = self.augmenting and len(worths) == 1 and plain and crowded
         self.module = "ipmodels.heuristics." + ("cutoff_annealing" if self.annealing else "cutoff_moves")
         self.stride = STRIDE if self.augmenting and len(worths) == 1 else 1
-        visits = len(self.pairs) + LONGEST_CHAIN * len(market.lists) // self.stride
+        visits = len(self.pairs) + LONGEST_CHAIN * len(view.lists) // self.stride
         self.times = max(1, min(BATCH // visits, len(self.pairs)))
         self.best, self.value = self.state.seat.copy(), -math.inf
         """The best matching that it has had, and its worth at the last stage."""
@@ -121,12 +121,12 @@ def _search_of(work: Workspace) -> CutoffSearch | None:
     """None unless every stage so far is a sum over the pairs."""
 
     def make() -> CutoffSearch | None:
-        market = work.one_place
-        if market is None or len(market.pairs) < SEARCH_FROM:
+        view = work.one_place
+        if view is None or len(view.pairs) < SEARCH_FROM:
             return None
         stages = work.goal.stages[: work.stage + 1]
-        worths = [row for row in map(market.worths, stages) if row and max(map(abs, row)) <= LARGEST_WORTH]
-        return CutoffSearch(market, worths, work.settings.seed) if len(worths) == len(stages) else None
+        worths = [row for row in map(view.worths, stages) if row and max(map(abs, row)) <= LARGEST_WORTH]
+        return CutoffSearch(view, worths, work.settings.seed) if len(worths) == len(stages) else None
 
     return work.kept((CutoffSearch, work.stage), make)
 

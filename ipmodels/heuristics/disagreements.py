@@ -45,10 +45,10 @@ def solve_disagreements(work: Workspace, incumbent: TakesMatchings, deadline: De
 
 
 def _applies(work: Workspace, incumbent: TakesMatchings) -> bool:
-    market = work.one_place
-    if market is None or not work.settings.automatic or incumbent.matching is None:
+    view = work.one_place
+    if view is None or not work.settings.automatic or incumbent.matching is None:
         return False
-    return DISAGREEMENTS_FROM <= len(market.pairs) <= MOST_PAIRS_EACH * len(market.lists)
+    return DISAGREEMENTS_FROM <= len(view.pairs) <= MOST_PAIRS_EACH * len(view.lists)
 
 
 DISAGREEMENTS = Heuristic("disagreements", _applies, solve_disagreements, Turn.ALONGSIDE)

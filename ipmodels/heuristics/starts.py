@@ -49,10 +49,10 @@ def _in_turn(domains: Domains, deadline: Deadline) -> Matching:
     return tuple(pairs)
 
 
-def _one_place_starts(market: OnePlace, seed: int, incumbent: TakesMatchings, deadline: Deadline) -> None:
+def _one_place_starts(view: OnePlace, seed: int, incumbent: TakesMatchings, deadline: Deadline) -> None:
     """They ignore lower quotas, which their matchings may meet all the same."""
-    instance = market.as_projects()
-    for name in ("spa-st-approx", "spa-s-student") if market.has_ties else ("spa-s-lecturer",):
+    instance = view.as_projects()
+    for name in ("spa-st-approx", "spa-s-student") if view.has_ties else ("spa-s-lecturer",):
         if not incumbent.settled:
             incumbent.offer(ALGORITHMS[name].find(instance, seed, deadline=deadline))
 

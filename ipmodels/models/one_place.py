@@ -36,26 +36,26 @@ class CumulativeRows(CutoffRows):
 
 
 class OnePlaceFormulation(Formulation):
-    def __init__(self, market: OnePlace, deadline: Deadline) -> None:
-        super().__init__(market.problem, deadline)
-        self.market = market
+    def __init__(self, view: OnePlace, deadline: Deadline) -> None:
+        super().__init__(view.problem, deadline)
+        self.view = view
         self._lists: list[CumulativeRows] = []
-        self._wanted: dict[str, dict[str, Linear]] = {item: {} for item in market.applicants}
+        self._wanted: dict[str, dict[str, Linear]] = {item: {} for item in view.applicants}
         """By item, for each student who might do worse: 1 if she has something at least as good."""
         self._choose_one_place()
         limit_item_loads(self)
         self._limit_lecturer_loads()
         fix_pairs(self)
-        binding = {lecturer.id: lecturer for lecturer in market.binding.values()}
+        binding = {lecturer.id: lecturer for lecturer in view.binding.values()}
         turned_away = {name: self._lecturer_cutoffs(lecturer) for name, lecturer in binding.items()}
-        for item in market.applicants:
-            lecturer = market.binding.get(item)
+        for item in view.applicants:
+            lecturer = view.binding.get(item)
             self._forbid_blocking(item, {} if lecturer is None else turned_away[lecturer.id])
 
     def _choose_one_place(self) -> None:
-        for student, listed in self.market.lists.items():
+        for student, listed in self.view.lists.items():
             self.deadline.check()
-            placed, holds = student in self.market.placed, self.holds[student]
+            placed, holds = student in self.view.placed, self.holds[student]
             for item in listed:
                 holds[item] = ONE if placed and len(listed) == 1 else self.model.binary(("x", student, item))
             if len(listed) > 1:
@@ -67,9 +67,9 @@ class OnePlaceFormulation(Formulation):
                     self._wanted[item][student] = content[rank]
 
     def _limit_lecturer_loads(self) -> None:
-        for lecturer in self.market.lecturers:
-            offers = self.market.offers[lecturer.id]
-            load = total(self.holds[s][p] for p in offers for s in self.market.applicants[p])
+        for lecturer in self.view.lecturers:
+            offers = self.view.offers[lecturer.id]
+            load = total(self.holds[s][p] for p in offers for s in self.view.applicants[p])
             if self.model.range_of(load)[1] > lecturer.capacity:
                 self.model.at_most(load, lecturer.capacity, ("load", lecturer.id))
             if lecturer.lower_quota:
@@ -77,36 +77,36 @@ class OnePlaceFormulation(Formulation):
 
     def _forbid_blocking(self, item: str, by_lecturer: Mapping[str, Linear]) -> None:
         """A student who prefers the item is refused by it, or by its lecturer while not with her."""
-        market, wanted = self.market, self._wanted[item]
-        holds = {student: self.holds[student][item] for student in market.applicants[item]}
-        refused = self._refusals(("item", item), item, holds, wanted, market.is_always_full(item))
+        view, wanted = self.view, self._wanted[item]
+        holds = {student: self.holds[student][item] for student in view.applicants[item]}
+        refused = self._refusals(("item", item), item, holds, wanted, view.is_always_full(item))
         for student, content in wanted.items():
             at_ease, turned_away = content + refused[student], by_lecturer.get(student, ZERO)
             if not at_ease.constant and not turned_away.constant:
                 self.model.at_least(at_ease + turned_away, 1, ("unblocked", student, item))
             if not at_ease.constant and not turned_away.is_zero:
-                listed, lecturer = market.lists[student], market.binding[item]
+                listed, lecturer = view.lists[student], view.binding[item]
                 for other, rank in listed.items():
-                    if rank > listed[item] and market.binding.get(other) is lecturer:
+                    if rank > listed[item] and view.binding.get(other) is lecturer:
                         name = ("no_transfer", student, item, other)
                         self.model.at_least(refused[student], self.holds[student][other], name)
 
     def _lecturer_cutoffs(self, lecturer: Lecturer) -> dict[str, Linear]:
-        offers, holds = self.market.offers[lecturer.id], dict[str, Linear]()
+        offers, holds = self.view.offers[lecturer.id], dict[str, Linear]()
         for project in offers:
-            for student in self.market.applicants[project]:
+            for student in self.view.applicants[project]:
                 held = self.holds[student][project]
                 holds[student] = holds[student] + held if student in holds else held
         asking = {student for project in offers for student in self._wanted[project]}
-        return self._refusals(("lecturer", lecturer.id), offers[0], holds, asking, self.market.is_always_busy(lecturer))
+        return self._refusals(("lecturer", lecturer.id), offers[0], holds, asking, self.view.is_always_busy(lecturer))
 
     def _refusals(
         self, name: tuple[str, str], item: str, holds: dict[str, Linear], asking: Collection[str], always_full: bool
     ) -> dict[str, Linear]:
         """There is a level only where enough students may hold a seat."""
         self.deadline.check()
-        market, priority = self.market, self.problem.instance.priority[item]
-        capacity = market.capacity[item] if name[0] == "item" else market.binding[item].capacity
+        view, priority = self.view, self.problem.instance.priority[item]
+        capacity = view.capacity[item] if name[0] == "item" else view.binding[item].capacity
         if not capacity or len(holds) <= capacity:
             return dict.fromkeys(asking, ZERO if capacity else ONE)
         tiers = tiers_of((student, priority[student]) for student in holds)
@@ -120,7 +120,7 @@ class OnePlaceFormulation(Formulation):
         if (values := super().encode(matching)) is not None:
             holders: dict[tuple[str, str], set[str]] = {rows.name: set() for rows in self._lists}
             for student, item in matching:
-                lecturer = self.market.binding.get(item)
+                lecturer = self.view.binding.get(item)
                 for name in [("item", item), *([("lecturer", lecturer.id)] if lecturer else [])]:
                     holders.get(name, set()).add(student)
             for rows in self._lists:

@@ -16,25 +16,25 @@ MOST_ROUNDS = 40
 """Of the rule on rivals. A long chain of small gains is left to the solver."""
 
 
-def narrowed(market: OnePlace, deadline: Deadline) -> OnePlace:
-    rules = Rules(market, deadline)
+def narrowed(view: OnePlace, deadline: Deadline) -> OnePlace:
+    rules = Rules(view, deadline)
     for _ in range(MOST_ROUNDS):
         rules.follow_the_eager()
         if not rules.count_rivals():
             break
     rules.follow_the_eager()
-    return OnePlace(market.problem, rules.lists, frozenset(rules.placed))
+    return OnePlace(view.problem, rules.lists, frozenset(rules.placed))
 
 
 class Rules:
-    def __init__(self, market: OnePlace, deadline: Deadline) -> None:
-        self.deadline, self.priority, self.offers = deadline, market.problem.instance.priority, market.offers
-        self.capacity, self.lecturer = market.capacity, market.binding
-        self.lists = {s: {p: r for p, r in listed.items() if self.capacity[p]} for s, listed in market.lists.items()}
-        self.placed = set(market.placed)
+    def __init__(self, view: OnePlace, deadline: Deadline) -> None:
+        self.deadline, self.priority, self.offers = deadline, view.problem.instance.priority, view.offers
+        self.capacity, self.lecturer = view.capacity, view.binding
+        self.lists = {s: {p: r for p, r in listed.items() if self.capacity[p]} for s, listed in view.lists.items()}
+        self.placed = set(view.placed)
         self.queue = {
             item: sorted(names, key=self.priority[item].__getitem__) if self.capacity[item] else []
-            for item, names in market.applicants.items()
+            for item, names in view.applicants.items()
         }
         self.ranks = {item: [self.priority[item][s] for s in queue] for item, queue in self.queue.items()}
         """The priorities of each `queue`."""

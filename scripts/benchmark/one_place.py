@@ -46,8 +46,8 @@ def _from_scores(folder: Path) -> Market:
     )
 
 
-def _as(kind: str, market: Market) -> Instance:
-    lists, capacities, priorities = market
+def _as(kind: str, view: Market) -> Instance:
+    lists, capacities, priorities = view
     if kind == "courses":
         return CourseInstance(
             tuple(Student(name, 1, own) for name, own in lists.items()),

@@ -41,14 +41,14 @@ def test_the_models_solutions_are_the_stable_matchings(presolved, most_terms, mo
     monkeypatch.setattr(one_place, "MOST_TERMS", most_terms)
     for seed in range(most_terms, most_terms + 40):
         instance, notion = crowded(seed, quotas=seed % 3 == 0)
-        market = market_of(instance, notion)
-        form = one_place.OnePlaceFormulation(narrowed(market, NEVER) if presolved else market, NEVER)
+        view = market_of(instance, notion)
+        form = one_place.OnePlaceFormulation(narrowed(view, NEVER) if presolved else view, NEVER)
         program, stable = form.model.program(), all_stable(instance, notion)
         for matching in stable:
             values, encoded = program.lower.copy(), form.encode(tuple(matching))
             values[list(encoded)] = list(encoded.values())
             assert program.satisfied_by(values) and set(form.decode(values.tolist())) == matching, seed
-            form.model.at_least(sum(1 - form.pair(*p) if p in matching else form.pair(*p) for p in market.pairs), 1)
+            form.model.at_least(sum(1 - form.pair(*p) if p in matching else form.pair(*p) for p in view.pairs), 1)
         assert run("cpsat", Attempt(form.model.program())).values is None, seed
 
 
@@ -86,12 +86,12 @@ def test_every_sweep_keeps_the_rules_and_the_search_mostly_finds_the_largest():
         stable = sorted(meeting(all_stable(instance, notion), **rules), key=lambda m: (len(m), sorted(m)))
         if not stable or not stable[0]:
             continue
-        market = narrowed(market_of(instance, notion, **rules), NEVER)
-        search = cutoff_search.CutoffSearch(market, [[1] * len(market.pairs)], seed)
+        view = narrowed(market_of(instance, notion, **rules), NEVER)
+        search = cutoff_search.CutoffSearch(view, [[1] * len(view.pairs)], seed)
         search.take_up(tuple(stable[0]))
         for heat in [0.0] * 20 + [0.5] * 10 + [0.0] * 40:
             cutoff_moves.sweep(search.lists, search.state, 1, 1, heat, True)
-            found = frozenset(market.pairs[k] for k in search.state.seat if k != NONE)
+            found = frozenset(view.pairs[k] for k in search.state.seat if k != NONE)
             assert found in stable, seed
         reached += [len(found) == len(stable[-1])] * (len(stable[0]) < len(stable[-1]))
     assert len(reached) > 15 and sum(reached) > 0.8 * len(reached)
@@ -101,10 +101,10 @@ def test_every_sweep_keeps_the_rules_and_the_search_mostly_finds_the_largest():
 def test_the_search_gives_stable_matchings_where_chains_are_long(kind, items):
     for seed in range(6):
         instance, notion = crowded(seed, students=150, items=items, kind=kind)
-        market = market_of(instance, notion)
+        view = market_of(instance, notion)
         start = solve(instance, stability=notion, objective="min-size", gap=0.5).matching
-        market = narrowed(market, NEVER)
-        search = cutoff_search.CutoffSearch(market, [[1] * len(market.pairs)], seed)
+        view = narrowed(view, NEVER)
+        search = cutoff_search.CutoffSearch(view, [[1] * len(view.pairs)], seed)
         search.take_up(start)
         for _ in range(4):
             search.advance()

@@ -24,15 +24,15 @@ def test_a_struck_pair_is_in_no_stable_matching_and_never_blocks(rule, monkeypat
     struck = 0
     for seed in range(150):
         instance, notion = crowded(seed)
-        market = market_of(instance, notion)
+        view = market_of(instance, notion)
         if rule.startswith("all"):
-            left = narrowed(market, NEVER)
+            left = narrowed(view, NEVER)
         else:
-            getattr(left := Rules(market, NEVER), rule)()
+            getattr(left := Rules(view, NEVER), rule)()
         stable = all_stable(instance, notion)
         assert all_stable(cut_down(instance, left.lists), notion) == stable, seed
         assert all(left.placed <= dict(matching).keys() for matching in stable), seed
-        struck += len(market.pairs) - sum(map(len, left.lists.values()))
+        struck += len(view.pairs) - sum(map(len, left.lists.values()))
     assert struck > 200
 
 
