@@ -70,6 +70,13 @@ Table = Annotated[
 ]
 Layout = Annotated[str | None, _option("How choices are set out: wide, long, ranks or scores.", _INPUT)]
 Priority = Annotated[str | None, _option("The columns that rank students, as in year,grade:high; or none.", _INPUT)]
+Scale = Annotated[str | None, _option("The words of a rating scale, best first.", _INPUT, metavar="WORD,WORD,...")]
+Unwanted = Annotated[
+    list[str] | None, _option('A rating or category that means "not acceptable". Repeatable.', _INPUT, metavar="VALUE")
+]
+Unlisted = Annotated[
+    str | None, _option("Applicants whom a course's or lecturer's list leaves out: last, or refused.", _INPUT)
+]
 MaxCredits = Annotated[float | None, _option("The credit limit of students who have none.", _INPUT)]
 SemesterCredits = Annotated[float | None, _option("The most credits in any one semester.", _INPUT)]
 Team = Annotated[list[str] | None, _option("Students to be placed together. Repeatable.", _INPUT, metavar="A,B,...")]

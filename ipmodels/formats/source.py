@@ -35,6 +35,9 @@ class Source:
     priority: str | None = None
     max_credits: float | None = None
     semester_credits: float | None = None
+    scale: Sequence[str] = ()
+    unwanted: Sequence[str] = ()
+    unlisted: str | None = None
     files: list[Path] = field(default_factory=list)
     reading: list[str] = field(default_factory=list)
 

@@ -6,7 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from combinatorial.errors import InputError
+from combinatorial.errors import InputError, choose
 from combinatorial.instance import Instance
 from combinatorial.parts.base import Origin
 from combinatorial.runtime.collector import rare_collection
@@ -36,12 +36,17 @@ def load(
     max_credits: float | None = None,
     semester_credits: float | None = None,
     teams: Iterable[Sequence[str]] | None = None,
+    scale: str | Sequence[str] | None = None,
+    unwanted: str | float | Sequence[str | float] | None = None,
+    unlisted: str | None = None,
 ) -> Instance:
     """Read an instance from a file or folder, a dict in the shape of the JSON format, or a dict of DataFrames.
 
     The format is detected unless it is named. `capacity` is for input that has none, and `teams`
     are added to any that it has. The other options are for tables: `columns` and `tables` give
     the headers and titles that have a role, as in {"capacity": "Places"}; see docs/spreadsheets.md.
+    `scale` has the words of a rating scale, best first, and `unwanted` the ratings that mean "not
+    acceptable". With `unlisted="refused"`, a course or lecturer refuses whom her list leaves out.
 
     Raises InputError with every fault found, and gives an InputWarning for each rule it had to
     apply. The instance's `origin.reading` says how the input was understood.
@@ -54,6 +59,9 @@ def load(
     source = Source(
         encoding, capacity, _listed(columns), _listed(tables), layout, priority, max_credits, semester_credits
     )
+    source.scale = [word.strip() for word in (scale.split(",") if isinstance(scale, str) else map(str, scale or ()))]
+    source.unwanted = [] if unwanted is None else _listed({"": unwanted})[""]  # type: ignore[dict-item]
+    source.unlisted = unlisted and choose("place for the unlisted", unlisted, {"last": "last", "refused": "refused"})
     with rare_collection():
         if isinstance(instance, Instance):
             refuse_table_options(source, "json", "the instance")
