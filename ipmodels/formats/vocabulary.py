@@ -1,6 +1,13 @@
-"""The headers that tables usually have, as `sheet.key_of` reduces them. Earlier names win."""
+"""The headers that tables usually have, as `meaning` reduces them. Earlier names win.
 
+Each list has English first, then German, French, Spanish and Dutch. A word of one or two letters is seldom
+here, since a row of ids could then pass for the header.
+"""
+
+import functools
+import itertools
 import re
+import unicodedata
 
 from ipmodels.formats.sheet import key_of
 
@@ -9,78 +16,211 @@ def _words(text: str) -> tuple[str, ...]:
     return tuple(text.split())
 
 
-def _coded(nouns: str) -> tuple[str, ...]:
-    return tuple(noun + ending for ending in ("id", "code", "number", "no") for noun in nouns.split())
+def _joined(*parts: str) -> tuple[str, ...]:
+    """Each way to take one word from every part in turn, where "-" is no word."""
+    return tuple("".join(words).replace("-", "") for words in itertools.product(*map(str.split, parts)))
 
 
-def _named(nouns: str) -> tuple[str, ...]:
-    return tuple(noun + ending for ending in ("", "name", "title", "email") for noun in nouns.split())
+def _either_order(first: str, second: str) -> tuple[str, ...]:
+    return (*_joined(first, second), *_joined(second, first))
 
 
-def _both(nouns: str) -> tuple[str, ...]:
-    return (*_coded(nouns), *_named(nouns))
+def _coded(english: str, germanic: str, romance: str) -> tuple[str, ...]:
+    return (
+        *(noun + ending for ending in ("id", "code", "number", "no") for noun in english.split()),
+        *_joined(germanic, "id code nummer nr"),
+        *_joined("id code codigo numero no n", "- d de du del", romance),
+    )
+
+
+def _named(english: str, germanic: str, romance: str) -> tuple[str, ...]:
+    return (
+        *(noun + ending for ending in ("", "name", "title", "email") for noun in english.split()),
+        *_joined(germanic, "- name naam titel"),
+        *_joined("- nomdu nomdel titredu nombrede nombredel nombredela titulodel", romance),
+    )
+
+
+def _both(english: str, germanic: str, romance: str) -> tuple[str, ...]:
+    return (*_coded(english, germanic, romance), *_named(english, germanic, romance))
 
 
 _STUDENT_CODES = (
-    *_coded("student matriculation matric registration candidate roll"),
+    *_coded("student matriculation matric registration candidate roll", "", ""),
     *_words("studentrollnumber studentidnumber netid userid"),
+    *_coded("", "matrikel matr student studenten leerling", "etudiant estudiante alumno matricula expediente"),
+    *_words("matrikel matricule matricula"),
 )
-_STUDENT_NAMES = _named("student applicant resident")
-_COURSE, _PROJECT = "course module elective", "project topic thesis"
-_LECTURER = "lecturer supervisor advisor adviser teacher professor staff"
+_STUDENT_NAMES = (
+    *_named("student applicant resident", "student leerling", "etudiant eleve estudiante alumno"),
+    *_words("studentin studierende studierender schuler schulerin etudiante alumna alumnoa"),
+)
+_COURSE = "course module elective", "kurs modul veranstaltung wahlfach vak keuzevak cursus", "cours curso asignatura"
+_PROJECT = "project topic thesis", "projekt thema project onderwerp", "projet sujet proyecto tema"
+_LECTURER = (
+    "lecturer supervisor advisor adviser teacher professor staff",
+    "betreuer betreuerin betreuende dozent dozentin begeleider docent promotor",
+    "encadrant enseignant tuteur professeur superviseur profesor docente tutor",
+)
 _OWN_CODES = _words("id code")
-_OWN_NAMES = _words("username email emailaddress name fullname title")
+_OWN_NAMES = _words(
+    "username email emailaddress name fullname title "
+    "kennung kurzel identifiant codigo identificador "
+    "benutzername nutzername nomdutilisateur nombredeusuario gebruikersnaam "
+    "emailadresse adresseemail adressedemessagerie adressedecourriel adressemail courriel correoelectronico "
+    "direcciondecorreoelectronico direcciondecorreo correo emailadres "
+    "vollstandigername nomcomplet nomprenom nometprenom nombrecompleto nombreyapellidos volledigenaam "
+    "nom nombre naam titel bezeichnung titre intitule titulo"
+)
 
 NOUNS = {
     "student": (*_STUDENT_CODES, *_STUDENT_NAMES),
-    "course": _both(_COURSE),
-    "project": _both(_PROJECT),
-    "lecturer": _both(_LECTURER),
+    "course": _both(*_COURSE),
+    "project": _both(*_PROJECT),
+    "lecturer": _both(*_LECTURER),
 }
 """Headers that say what they name, as a column that refers to another table must."""
 
 IDS = {
     "student": (*_STUDENT_CODES, *_OWN_CODES, *_STUDENT_NAMES, *_OWN_NAMES),
-    "course": (*_coded(_COURSE), *_OWN_CODES, "crn", *_named(_COURSE), *_OWN_NAMES),
-    "project": (*_coded(_PROJECT), *_OWN_CODES, *_named(_PROJECT), *_OWN_NAMES),
-    "lecturer": (*_coded(_LECTURER), *_OWN_CODES, *_named(_LECTURER), *_OWN_NAMES),
+    "course": (*_coded(*_COURSE), *_OWN_CODES, "crn", *_named(*_COURSE), *_OWN_NAMES),
+    "project": (*_coded(*_PROJECT), *_OWN_CODES, *_named(*_PROJECT), *_OWN_NAMES),
+    "lecturer": (*_coded(*_LECTURER), *_OWN_CODES, *_named(*_LECTURER), *_OWN_NAMES),
 }
 """Headers that name a table's own rows."""
 
 ITEM = (*NOUNS["course"], *NOUNS["project"], *_words("item allocation assigned assignment hospital"))
 
+COMPLETION_TIMES = _words("completiontime fertigstellungszeit heuredefin horadefinalizacion tijdvanvoltooien")
+"""The column by which an export of Microsoft Forms is known."""
+
+_HEADS = "students groupsize teamsize classsize size places seats participants enrolment enrollment intake capacity"
+_FOREIGN_HEADS = (
+    "teilnehmer teilnehmerzahl teilnehmende studierende gruppengrosse platze kapazitat "
+    "effectif etudiants capacite plazas alumnos estudiantes capacidad cupo "
+    "studenten deelnemers groepsgrootte plaatsen capaciteit"
+)
+_STAFF = "supervisor supervisors lecturer advisor adviser staff teacher betreuer encadrant tutor begeleider docent"
+
+
+def _bounds(english: str, foreign: str) -> tuple[str, ...]:
+    return (
+        *_either_order(english, _HEADS),
+        *_joined(english, "numberof noof number no num", "students places participants"),
+        *_joined(english, "studentsperproject studentspergroup number"),
+        *_either_order(foreign, _FOREIGN_HEADS),
+        *_joined(foreign, "anzahl aantal de", "- studierende teilnehmer studenten deelnemers alumnos estudiantes"),
+        *_joined("nombre numero", foreign, "detudiants deplaces dealumnos deestudiantes deplazas"),
+    )
+
+
+PROJECT_COUNTS = (
+    *_joined("max maximum", "- numberof noof", "projects theses topics"),
+    *_words("projectlimit projectsmax maxprojekte maxarbeiten maxprojets maxproyectos maxprojecten"),
+)
+"""Headers for a lecturer's capacity that count her projects, which is the same only if each takes one student."""
+
 COLUMNS = NOUNS | {
-    "capacity": _words(
-        "capacity maxcapacity seats places spaces maxstudents maximumstudents maxsize maxstrength maxenrolment "
-        "maxenrollment enrollmentcap upperquota quota cap maxload max maximum size numberofplaces numberofseats"
+    "capacity": (
+        *_words(
+            "capacity maxcapacity seats places spaces maxstudents maximumstudents maxsize maxstrength maxenrolment "
+            "maxenrollment enrollmentcap upperquota quota cap maxload max maximum size numberofplaces numberofseats "
+            "projectcapacity coursecapacity noofplaces availableplaces placesavailable availableseats seatsavailable "
+            "studentlimit enrolmentcap enrolmentlimit enrollmentlimit upperbound maximumload "
+            "kapazitat kapazitaet platze plaetze anzahlplatze anzahlderplatze hochstzahl hochstteilnehmerzahl "
+            "capacite nombredeplaces nbplaces nbdeplaces placesdisponibles capacidad plazas numerodeplazas cupo cupos "
+            "maximo capaciteit plaatsen aantalplaatsen plekken aantalplekken"
+        ),
+        *_bounds("max maximum", "max maximum maximal maximale maximo maxima maximaal"),
     ),
-    "lower-quota": _words(
-        "lowerquota mincapacity minstudents minimumstudents minsize minenrolment minenrollment minload min minimum"
+    "lower-quota": (
+        *_words(
+            "lowerquota mincapacity minstudents minimumstudents minsize minenrolment minenrollment minload min minimum "
+            "lowerbound minimumload mindestzahl minimo"
+        ),
+        *_bounds("min minimum", "min minimum mindest minimal minimale minimo minima minimaal"),
     ),
-    "target": _words("target targetload"),
-    "credits": _words("credits credit ects credithours creditpoints units"),
-    "max-credits": _words("maxcredits maximumcredits creditlimit creditcap maxcredit maxects maxunits"),
-    "max-courses": _words("maxcourses maximumcourses maxmodules numberofcourses courselimit atmost"),
-    "semester-credits": _words("maxcreditspersemester creditspersemester semestercredits maxcreditsperterm"),
-    "choices": _words("preferences choices ranking preferencelist rankedchoices"),
+    "target": _words("target targetload targetstudents idealload sollzahl zielzahl objectif objetivo streefaantal"),
+    "lecturer-capacity": (
+        *_either_order(_STAFF, "capacity max maximum maxload maxstudents limit quota cap load"),
+        *_joined("max maximum capacity", "per studentsper projectsper", _STAFF),
+        *_joined("betreuer betreuungs", "kapazitat kapazitaet"),
+        *_joined("kapazitat capacite capacitedel capacidad capacidaddel capaciteit", _STAFF),
+        *PROJECT_COUNTS,
+        "maxsupervisees",
+    ),
+    "lecturer-lower-quota": _either_order(_STAFF, "lowerquota min minimum minload minstudents"),
+    "lecturer-target": _either_order(_STAFF, "target targetload"),
+    "credits": _words(
+        "credits credit ects credithours creditpoints units ectscredits creditvalue "
+        "leistungspunkte ectspunkte kreditpunkte creditsects creditos creditosects studiepunten"
+    ),
+    "max-credits": (
+        *_words("maxcredits maximumcredits creditlimit creditcap maxcredit maxects maxunits"),
+        *_joined("max maximale maximo maximode maximum maximaal", "ects leistungspunkte creditos studiepunten"),
+        *_words("maxlp creditsmax creditsmaximum ectsmax creditosmax creditosmaximos"),
+    ),
+    "max-courses": (
+        *_words("maxcourses maximumcourses maxmodules numberofcourses courselimit atmost maximummodules maxelectives"),
+        *_joined("max maximale maximode", "kurse module cours cursos asignaturas vakken"),
+        *_words("anzahlkurse nombredecours numerodeasignaturas aantalvakken"),
+    ),
+    "semester-credits": _words(
+        "maxcreditspersemester creditspersemester semestercredits maxcreditsperterm "
+        "ectsprosemester creditsparsemestre creditosporsemestre studiepuntenpersemester"
+    ),
+    "choices": _words(
+        "preferences choices ranking preferencelist rankedchoices "
+        "wunsche wuensche praferenzen rangfolge voeux classement preferencias opciones keuzes voorkeuren"
+    ),
     "choice": (),
-    "rank": _words("rank preference choice position order priority ranking preferencerank choicenumber"),
-    "score": _words("score rating points bid utility weight"),
-    "ranked-students": _words("studentpreferences studentranking preferredstudents prioritylist"),
-    "ranked-projects": _words("projectpreferences projectranking preferredprojects"),
-    "team": _words("team teamid teamname teamnumber"),
-    "courses": _words("courses modules courselist"),
-    "projects": _words("projects topics"),
-    "limit": _words("limit name group rule constraint"),
-    "slot": _words("slot slots timeslot timeslots timetableslot block period schedule timetable meetings"),
-    "days": _words("days day weekday weekdays meetingdays"),
-    "time": _words("time times meetingtime"),
-    "start": _words("start starttime starts begin begins from"),
-    "end": _words("end endtime ends finish until to"),
-    "section": _words("section sectionid sectionnumber sectioncode"),
-    "section-of": _words("sectionof parentcourse coursegroup"),
-    "semester": _words("semester term trimester"),
-    "timestamp": _words("timestamp completiontime submitted submittedat submissiondate"),
+    "rank": _words(
+        "rank preference choice position order priority ranking preferencerank choicenumber "
+        "rang prioritat praferenz wahl wunsch ordre priorite choix voeu orden prioridad preferencia opcion "
+        "volgorde prioriteit voorkeur keuze"
+    ),
+    "score": _words("score rating points bid utility weight punkte bewertung puntuacion puntos punten waardering"),
+    "ranked-students": _words(
+        "studentpreferences studentranking preferredstudents prioritylist "
+        "bevorzugtestudierende classementdesetudiants estudiantespreferidos voorkeurstudenten"
+    ),
+    "ranked-projects": _words(
+        "projectpreferences projectranking preferredprojects "
+        "bevorzugteprojekte classementdesprojets proyectospreferidos voorkeurprojecten"
+    ),
+    "team": _words("team teamid teamname teamnumber teamnummer equipe equipo teamnaam"),
+    "partner": _words(
+        "partner partners projectpartner labpartner preferredpartner partnerid partnername partneremail teammate "
+        "teammates partnerin wunschpartner teampartner binome partenaire companero companera pareja teamgenoot"
+    ),
+    "courses": _words("courses modules courselist kurse cursos asignaturas vakken"),
+    "projects": _words("projects topics projekte themen projets sujets proyectos temas projecten onderwerpen"),
+    "limit": _words("limit name group rule constraint regel gruppe nom regle groupe nombre regla grupo naam groep"),
+    "slot": _words(
+        "slot slots timeslot timeslots timetableslot block period schedule timetable meetings dayandtime daytime "
+        "daysandtimes daystimes meetingpattern termin termine zeitfenster zeitslot creneau creneaux horaire horaires "
+        "horario franja franjahoraria tijdslot tijdvak rooster"
+    ),
+    "days": _words("days day weekday weekdays meetingdays dayofweek wochentag tage tag jour jours dia dias dag dagen"),
+    "time": _words("time times meetingtime meetingtimes uhrzeit zeit heure hora tijd tijdstip"),
+    "start": _words(
+        "start starttime starts begin begins from begintime beginn anfang startzeit von debut heurededebut "
+        "inicio horadeinicio horainicio desde begintijd starttijd aanvang van"
+    ),
+    "end": _words(
+        "end endtime ends finish until to finishtime ende endzeit bis fin heuredefin horadefin horafin "
+        "horadefinalizacion hasta einde eind eindtijd tot"
+    ),
+    "section": _words("section sectionid sectionnumber sectioncode parallelgruppe seccion sectie"),
+    "section-of": _words("sectionof parentcourse coursegroup parallelgruppevon sectionde seccionde sectievan"),
+    "semester": _words("semester term trimester halbjahr semestre trimestre cuatrimestre periode"),
+    "timestamp": (
+        *_words("timestamp completiontime submitted submittedat submissiondate"),
+        *_words("submittedon datesubmitted submitdate submissiontime recordeddate"),
+        *_words("zeitstempel horodateur horodatage marcatemporal tijdstempel"),
+        *_words("datumabgeschickt abgegebenam datedesoumission fechadeenvio datumverzonden"),
+        *COMPLETION_TIMES[1:],
+    ),
 }
 """The roles that `--column` can give a header."""
 
@@ -88,31 +228,96 @@ HIGH_FIRST = _words(
     "grade gpa cgpa mark marks average averagegrade averagemark gradeaverage score year yearofstudy studyyear seniority"
 )
 LOW_FIRST = _words("priority rank classrank priorityrank meritrank position lottery lotterynumber")
+ALSO_HIGH_FIRST = _words(
+    "degreeclass degreeclassification classification lettergrade finalgrade finalmark overallgrade overallmark "
+    "studienjahr fachsemester moyenne moyennegenerale anneedetudes nota notamedia promedio calificacion "
+    "cijfer gemiddelde gemiddeldcijfer studiejaar"
+)
+ALSO_LOW_FIRST = _words("rang rangplatz losnummer prioritat priorite prioridad sorteo prioriteit lotnummer")
+EITHER_FIRST = _words("note notenschnitt notendurchschnitt durchschnittsnote abschlussnote")
+"""The best "Note" is 1 in Germany, 6 in Switzerland and 20 in France."""
 
-_QUESTION = re.compile(r"^\s*(what is |please |enter |give |select )*(your )?|\s*\([^()]*\)[\s?:*]*$")
-_ORDINALS = _words("first second third fourth fifth sixth seventh eighth ninth tenth eleventh twelfth")
-_NUMBER = rf"(?:(?<!\d)(\d{{1,3}})(?!\d)(?:st|nd|rd|th|\.)?|({'|'.join(_ORDINALS)}))"
+SUBJECTS = re.compile(
+    "(?P<students>student|applicant|roster|classlist"
+    "|studierend|sch(?:ü|ue?)ler|[ée]tudiant|[ée]l[èe]ves|estudiante|alumn[oa]|leerling)"
+    "|(?P<lecturers>lecturer|supervisor|staff|advis|teacher|faculty"
+    "|betreue|dozent|dozierend|lehrend|encadrant|enseignant|tuteur|professeur|profesor|tutores|docent|begeleider)"
+    "|(?P<courses>course|module|elective|section|classes"
+    "|kurs|veranstaltung|f(?:ä|ae)cher|(?<!con)(?<!par)cours|(?<!re)curso|asignatura|optativa|vakken|cursus)"
+    "|(?P<projects>project|topic|thes[ie]s"
+    "|projekt|themen|thema(?!t)|projet|sujet|proyecto|^temas?(?!t)|onderwerp|scriptie)"
+)
+"""What a table's title, as `key_of` reduces it, says that it lists."""
+
+ANSWERS = re.compile(
+    "pref|choice|respons|rank|bids|answer|score|rating|wish|priorit"
+    "|wahl(?!f[aä]|pflicht|modul|kurs)|w(?:u|ü|ue)nsch|antwort|pr(?:ä|ae?)ferenz|préf|choix|v(?:oe|œ)u|r[ée]ponse"
+    "|respuesta|opci[oó]n|elecci[oó]n|prioridad|keuze(?!vak|module)|voorkeur|antwoord|reacties"
+)
+LIMITS = re.compile("limit|constraint|clash|konflikt|[üu]berschneidung|contrainte|conflit|restricci|límite|beperking")
+
+_QUESTION = re.compile(
+    r"^[\s¿]*(what is |please |enter |give |select |wie (ist|lautet) |quel(le)? est |cual es |wat is )*"
+    r"(your |(ihre?|deine?|votre|ton|tu|su|je|jouw|uw) )?|\s*\([^()]*\)[\s?:*]*$"
+)
+_ORDINALS = {
+    word: number
+    for language in (
+        "first second third fourth fifth sixth seventh eighth ninth tenth eleventh twelfth",
+        "erst zweit dritt viert funft sechst siebt acht neunt zehnt",
+        "premier deuxieme troisieme quatrieme cinquieme sixieme septieme huitieme neuvieme dixieme",
+        "primer segund tercer cuart quint sext septim octav noven decim",
+        "eerste tweede derde vierde vijfde zesde zevende achtste negende tiende",
+    )
+    for number, word in enumerate(language.split(), 1)
+}
+_DIGITS = r"(?<!\d)(\d{1,3})(?!\d)"
+_NUMBER = rf"(?:{_DIGITS}(?:st|nd|rd|th|\.)?|({'|'.join(list(_ORDINALS)[:12])}))"
 _CHOICE = "(?:choice|preference|pref|option|pick|wish)"
 _THING = "(?:project|course|module|topic|elective|rank|priority)"
+_FOREIGN_NUMBER = (
+    rf"(?:{_DIGITS}\.?(?:i?eme|ere?|nde?|ste|[dt]e|re|[rdt]?[ao]|e)?|\b({'|'.join(_ORDINALS)})(?:e[rsn]?|[ao])?)"
+)
+_FOREIGN_CHOICE = (
+    "(?:wahl|wunsch|prae?ferenz|prioritae?t|prio|choix|voeu|souhait|preference|option|priorite"
+    "|opcion|eleccion|preferencia|prioridad|keuze|voorkeur|optie|prioriteit)"
+)
+_FOREIGN_THING = (
+    "(?:projekt|thema|themen|kurs|modul|fach|rang|projet|sujet|cours|proyecto|tema|curso|asignatura|optativa"
+    "|project|onderwerp|vak)"
+)
 _CHOICE_HEADERS = [
     re.compile(pattern)
     for pattern in (
         rf"\[{_NUMBER}(?: {_CHOICE})?\]$",
+        rf"\[{_FOREIGN_NUMBER} ?{_FOREIGN_CHOICE}\]$",
         rf"{_CHOICE}\W*(?:no\W*|number )?{_NUMBER}",
         rf"{_NUMBER}\W*(?:{_THING} )?{_CHOICE}\b",
         rf"^{_THING}\W*{_NUMBER}$",
         rf"^{_NUMBER}(?: {_THING})?$",
+        rf"{_FOREIGN_CHOICE}(?:(?: d[eu])? ?{_FOREIGN_THING})?\W*(?:n[or]?\W*|numero |nummer )?{_DIGITS}",
+        rf"{_FOREIGN_NUMBER}\W*{_FOREIGN_THING}? ?{_FOREIGN_CHOICE}{_FOREIGN_THING}?\b",
+        rf"^{_FOREIGN_THING}\W*{_DIGITS}$",
     )
 ]
 
 
+def folded(text: str) -> str:
+    """In lower case, and without accents."""
+    if text.isascii():
+        return text.lower()
+    letters = unicodedata.normalize("NFKD", text).casefold().replace("œ", "oe")
+    return unicodedata.normalize("NFC", re.sub("[\u0300-\u036f]", "", letters))
+
+
 def meaning(header: str) -> str:
-    """A header's key, without the "What is your" before it or the remark in brackets after it."""
-    return key_of(_QUESTION.sub("", header[:300].casefold()))
+    """A header's key, without accents, the "What is your" before it or the remark in brackets after it."""
+    return key_of(_QUESTION.sub("", folded(header[:300])))
 
 
+@functools.lru_cache(maxsize=4096)
 def choice_number(text: str) -> int | None:
-    """2 for "Choice 2", "2nd preference", "Your second choice", "2" and the like."""
-    words = " ".join(text[-300:].casefold().replace("_", " ").split())
+    """2 for "Choice 2", "2nd preference", "Your second choice", "Zweitwunsch", "2" and the like."""
+    words = " ".join(folded(text[-300:]).replace("_", " ").split())
     found = next(filter(None, (pattern.search(words) for pattern in _CHOICE_HEADERS)), None)
-    return None if found is None else int(found[1]) if found[1] else _ORDINALS.index(found[2]) + 1
+    return None if found is None else int(found[1]) if found[1] else _ORDINALS[found[2]]
