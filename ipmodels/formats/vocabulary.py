@@ -120,6 +120,11 @@ PROJECT_COUNTS = (
 )
 """Headers for a lecturer's capacity that count her projects, which is the same only if each takes one student."""
 
+GROUP_SIZES = _words("groupsize teamsize numberofstudents noofstudents studentsperproject gruppengrosse groepsgrootte")
+"""Headers that give a project's capacity only if no other does."""
+
+SHORT_CREDITS = _words("lp cp ec sp")
+
 COLUMNS = NOUNS | {
     "capacity": (
         *_words(
@@ -213,7 +218,7 @@ COLUMNS = NOUNS | {
     ),
     "section": _words("section sectionid sectionnumber sectioncode parallelgruppe seccion sectie"),
     "section-of": _words("sectionof parentcourse coursegroup parallelgruppevon sectionde seccionde sectievan"),
-    "semester": _words("semester term trimester halbjahr semestre trimestre cuatrimestre periode"),
+    "semester": _words("semester term trimester teachingperiod halbjahr semestre trimestre cuatrimestre periode"),
     "timestamp": (
         *_words("timestamp completiontime submitted submittedat submissiondate"),
         *_words("submittedon datesubmitted submitdate submissiontime recordeddate"),

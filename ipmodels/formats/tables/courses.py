@@ -7,11 +7,13 @@ from combinatorial.errors import InputError, warn_about
 from combinatorial.parts.preferences import Tiers, flatten
 from combinatorial.parts.quantities import LARGEST
 from ipmodels.formats import vocabulary
-from ipmodels.formats.draft import Record, rank_every_applicant
+from ipmodels.formats.draft import Record
 from ipmodels.formats.names import is_blank, loose, unguarded
 from ipmodels.formats.sheet import Row
+from ipmodels.formats.tables.applicants import rank_applicants
 from ipmodels.formats.tables.assembly import Assembly
 from ipmodels.formats.tables.layouts import find_layout, in_one_cell
+from ipmodels.formats.tables.spare import warn_of_spare_columns
 from ipmodels.formats.tables.table import Table
 from ipmodels.formats.tables.timetable import Timetable
 
@@ -22,7 +24,7 @@ def read_courses(work: Assembly) -> None:
     if table is not None:
         rows = _declare_sections(work, table)
         work.read_quotas(table, rows)
-        if (column := table.take("credits")) is not None:
+        if (column := table.take("credits", (*vocabulary.COLUMNS["credits"], *vocabulary.SHORT_CREDITS))) is not None:
             work.copy(table, rows, "course", column, "credits", ...)
         timetable = Timetable(table, rows)
         limits += timetable.clashes()
@@ -38,12 +40,13 @@ def read_courses(work: Assembly) -> None:
         owners = work.owned_rows(ranking, "course") if ranking.columns("course") else ranking.lacks("course")
         lists |= work.ranked(ranking, find_layout(ranking, work.names["student"]) or ranking.lacks("student"), owners)
     document["master_list"] = master = work.master_list()
-    for course, tiers in rank_every_applicant(lists, work.applicants(), master).items():
+    for course, tiers in rank_applicants(work, lists, work.applicants(), master).items():
         work.records["course"][course]["preferences"] = tiers
-    for spare in work.tables.pop("lecturers", ()):
-        work.source.reading.append(f"{spare.title} was left out, as lecturers' loads apply to projects only")
+    staff = [spare.title for spare in work.tables.pop("lecturers", ())]
+    warn_about("left out a table of lecturers, as their loads apply to projects only", staff)
     if limits:
         work.source.reading.append(f"{len(limits)} limits bind every student")
+    warn_of_spare_columns(work)
 
 
 def _declare_sections(work: Assembly, table: Table) -> dict[str, Row]:
@@ -112,6 +115,8 @@ def _read_credit_limits(work: Assembly, timetable: Timetable | None) -> None:
                 _add_limit(work, name, limit, table.sheet.place(row, column))
     if timetable is None and (termly or source.semester_credits is not None):
         raise InputError(f"{work.draft.name}: a cap for each semester needs a table of courses with a semester column")
+    if timetable and (termly or source.semester_credits is not None):
+        timetable.warn_of_uncapped()
     if timetable and termly:
         table, rows, column = termly
         for name, row in rows.items():
@@ -145,13 +150,12 @@ def _read_limits(work: Assembly, table: Table, timetable: Timetable | None) -> N
         table.lacks("courses")
     table.used |= dict.fromkeys(members, "courses")
     ragged, names, begun = len(table.header) - 1 in members, work.names["course"], dict[object, Record]()
-    semesters = {loose(name): own for name, own in (timetable.semesters if timetable else {}).items()}
     for row in table.rows(ragged):
         columns = [*members, *range(len(table.header), len(row.cells) * ragged)]
         texts = [(text, column) for column in columns for text in names.split(row.cell(column))]
         courses = [name for text, c in texts for name in names.resolve(text, partial(table.sheet.place, row, c), True)]
         if row.cell(semester) and not texts:
-            courses = list(semesters.get(loose(row.cell(semester)), ()))
+            courses = timetable.courses_in(row.cell(semester)) if timetable else []
             if not courses:
                 table.fault(row, semester, f'no course is in the semester "{row.cell(semester)}"')
         limit: Record = {key: table.number(row, c) or 0 for key, c in caps.items() if c is not None and row.cell(c)}

@@ -1,16 +1,20 @@
 """A project allocation instance from its tables."""
 
+import re
 from collections import defaultdict
 from collections.abc import Mapping
 from functools import partial
 
 from combinatorial.errors import InputError, quoted
 from combinatorial.parts.preferences import Tiers
-from ipmodels.formats.draft import rank_every_applicant
+from ipmodels.formats import vocabulary
 from ipmodels.formats.sheet import Row
+from ipmodels.formats.tables.applicants import rank_applicants
 from ipmodels.formats.tables.assembly import Assembly
 from ipmodels.formats.tables.layouts import SAMPLE, find_layout, in_one_cell
+from ipmodels.formats.tables.loads import read_loads, read_loads_beside_projects
 from ipmodels.formats.tables.roles import choice_columns
+from ipmodels.formats.tables.spare import warn_of_spare_columns
 from ipmodels.formats.tables.table import Table
 
 Lists = dict[str, dict[str, Tiers]]
@@ -28,13 +32,15 @@ def read_projects(work: Assembly) -> None:
     staff_rows = {} if staff is None else work.declare(staff, "lecturer")
     rows = {} if table is None else work.declare(table, "project")
     if table is not None:
+        _find_group_sizes(work, table)
         work.read_quotas(table, rows)
         _assign_lecturers(work, table, rows, staff, staff_rows)
     elif staff is not None:
         raise InputError(f"{staff.sheet.name}: there are lecturers, but no table of their projects")
     if staff is not None:
-        for role in ("capacity", "lower-quota", "target"):
-            work.copy(staff, staff_rows, "lecturer", staff.take(role), role.replace("-", "_"))
+        read_loads(work, staff, staff_rows)
+    if table is not None:
+        read_loads_beside_projects(work, table, rows)
     work.read_students()
 
     lists: Lists = {"student": {}, "project": {}}
@@ -65,11 +71,20 @@ def read_projects(work: Assembly) -> None:
         lists["student"][lecturer] = tiers
     applicants = work.applicants()
     applied = {k: list(dict.fromkeys(s for p in offers[k] for s in applicants[p])) for k in lecturers}
-    for name, tiers in rank_every_applicant(lists["student"], applied, master, everyone=True).items():
+    for name, tiers in rank_applicants(work, lists["student"], applied, master).items():
         lecturers[name]["student_preferences"] = tiers
     for name, record in lecturers.items():
         record.setdefault("capacity", sum(projects[project]["capacity"] for project in offers[name]))
         record["preferences"] = lists["project"].get(name)
+    warn_of_spare_columns(work)
+
+
+def _find_group_sizes(work: Assembly, table: Table) -> None:
+    """A header such as "Group size" gives the capacity if nothing else does, and every cell is a count."""
+    if work.source.capacity is None and not table.columns("capacity"):
+        for column in table.columns("capacity", vocabulary.GROUP_SIZES)[:1]:
+            if all(re.fullmatch(r"\d{1,2}", row.cell(column)) for row in table.sheet.rows):
+                table.told["capacity"] = (table.keys[column],)
 
 
 def _assign_lecturers(

@@ -2,121 +2,155 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 
 from combinatorial.errors import quoted, warn_about
+from ipmodels.formats import vocabulary
 from ipmodels.formats.draft import Record
 from ipmodels.formats.names import is_blank, loose
 from ipmodels.formats.sheet import Row, key_of
+from ipmodels.formats.tables import meetings
+from ipmodels.formats.tables.meetings import ANY_DAY, Meeting
+from ipmodels.formats.tables.semesters import semester_key, semesters_in, style
 from ipmodels.formats.tables.table import Table
 
-DAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
-
-_DAY = re.compile(
-    r"(mondays?|mon|mo|m)|(tuesdays?|tues|tue|tu|t(?!h))|(wednesdays?|weds|wed|we|w)|(thursdays?|thurs|thur|thu|th|r)"
-    r"|(fridays?|fri|fr|f)|(saturdays?|sat|sa|s(?!u))|(sundays?|sun|su|u)|and|[\s,;/&+.]"
-)
-_CLOCK = re.compile(r"(\d{1,2})(?:[:.h]?(\d\d)(?::00)?|h)?\s*(?:([ap])\.?m?\.?)?")
-_TIME = r"\d[\d:.h]*\s*(?:[ap]\.?m\b\.?)?"
-_MEETING = re.compile(rf"([^\d]{{1,80}})({_TIME})\s*(?:-|–|—|to)\s*({_TIME})[\s,;]*")
-_ALL_YEAR = ("", "both", "all", "year", "fullyear", "allyear", "yearlong")
-
-Meeting = tuple[str, int, int]
-"""A day or a slot's label, and the first minute and the one after the last."""
-
-
-def _days(text: str) -> list[str]:
-    if _DAY.sub("", text.casefold()) or not text.strip():
-        raise ValueError(f'{quoted(text.strip())} is not a list of days, such as "Mon, Wed" or "MWF"')
-    return [DAYS[found.lastindex - 1] for found in _DAY.finditer(text.casefold()) if found.lastindex]
-
-
-def _minute(text: str, half: str | None = None) -> int:
-    found = _CLOCK.fullmatch(text.strip().casefold())
-    if found is None or int(found[1]) > 24 or int(found[2] or 0) > 59:
-        raise ValueError(f'{quoted(text)} is not a time, such as "14:30" or "2:30 pm"')
-    hour, half = int(found[1]), found[3] or half
-    if half is None and hour < 7 and not found[1].startswith("0"):
-        raise ValueError(f"{quoted(text.strip())} could be morning or afternoon. Add am or pm, or use 24 hours.")
-    return (hour % 12 + 12 * (half == "p") if half and hour <= 12 else hour) * 60 + int(found[2] or 0)
-
-
-def _span(start: str, end: str) -> tuple[int, int]:
-    last, half = _minute(end), re.search("[ap]", end.casefold())
-    first = _minute(start, half[0] if half else None)
-    first = _minute(start, "a") if first >= last and half else first
-    if first >= last:
-        raise ValueError(f"it ends at {end.strip()}, which is not after it starts at {start.strip()}")
-    return first, last
-
-
-def _written_meetings(text: str) -> list[Meeting]:
-    """From "Mon 9:00-10:30; Wed 14:00-15:00", or else from labels, which clash only with themselves."""
-    if _MEETING.sub("", text.casefold()) or any(_DAY.sub("", days) for days, _, _ in _MEETING.findall(text.casefold())):
-        return [(f"slot {label.strip()}", 0, 1) for label in re.split("[,;]", text) if label.strip()]
-    return [(day, *_span(start, end)) for days, start, end in _MEETING.findall(text.casefold()) for day in _days(days)]
+_LONGEST_CELL = 1000
 
 
 class Timetable:
     def __init__(self, table: Table, rows: Mapping[str, Row]) -> None:
         self.table, self.rows = table, rows
-        column = table.take("semester")
+        self._semester = table.take("semester")
         self.semesters: dict[str, list[str]] = {}
         """The courses that name each semester. One that names none runs all year."""
-        spelling: dict[str, str] = {}
+        self._spelling: dict[str, str] = {}
         for course, row in rows.items():
-            for name in re.split(r"\s*(?:[,;&+]|\band\b)\s*", row.cell(column)):
-                if key_of(name) not in _ALL_YEAR:
-                    self.semesters.setdefault(spelling.setdefault(loose(name), name), []).append(course)
+            names = semesters_in(row.cell(self._semester)[:_LONGEST_CELL])
+            for name in dict.fromkeys(self._spelling.setdefault(semester_key(name), name) for name in names):
+                self.semesters.setdefault(name, []).append(course)
+        in_some = {course for own in self.semesters.values() for course in own}
+        self._all_year = [course for course in rows if course not in in_some]
+        self._languages: Sequence[meetings.Language] = meetings.LANGUAGES
+        self._passed_over: list[str] = []
+
+    def courses_in(self, semester: str) -> list[str]:
+        """Those that name it, or for a word such as "Annual" those that have that word."""
+        if name := self._spelling.get(semester_key(semester)):
+            return list(self.semesters[name])
+        return [course for course, row in self.rows.items() if loose(row.cell(self._semester)) == loose(semester)]
 
     def semester_limits(self, credits: object) -> list[Record]:
         if not self.semesters:
             self.table.lacks("semester")
         return [{"courses": own, "max_credits": credits, "name": f"semester {s}"} for s, own in self.semesters.items()]
 
-    def _meetings(self) -> Iterator[tuple[str, Meeting]]:
-        table, untimed = self.table, []
-        slot, days, time = (table.take(role, as_="clashes") for role in ("slot", "days", "time"))
+    def warn_of_uncapped(self) -> None:
+        warn_about("a course that runs all year counts in no semester's cap", self._all_year)
+
+    def _columns(self) -> tuple[int | None, ...]:
+        """Those of the slot, the days, the time, the start and the end."""
+        table = self.table
+        # "Tag" is German for a day, and English for a keyword.
+        tags = [row.cell(column) for column in table.columns("days", ["tag"]) for row in self.rows.values()]
+        usual = [word for word in vocabulary.COLUMNS["days"] if word != "tag" or any(map(meetings.is_days, tags))]
+        slot, time = (table.take(role, as_="clashes") for role in ("slot", "time"))
+        days = table.take("days", usual, "clashes")
         start, end = (None if days is None else table.take(role, as_="clashes") for role in ("start", "end"))
         if days is not None and time is None and start is None:
             slot, time = None, slot
+        return slot, days, time, start, end
+
+    def _in_cell(self, text: str, on: Sequence[str] = ()) -> list[Meeting]:
+        """From "Mon 9:00-10:30; Wed 14:00-15:00", or else from labels, which clash only with themselves."""
+        parts = [meetings.written(part, self._languages, on) for part in re.split("[;\n]", text) if part.strip()]
+        if not all(found and found[0].day != ANY_DAY for found, _ in parts):
+            parts = [meetings.written(text, self._languages, on)]
+        if found := [meeting for own, _ in parts for meeting in own]:
+            self._passed_over += [quoted(text)] * any(rest for _, rest in parts)
+            if on[1:] and len({meeting[1:] for meeting in found}) > 1 and len(found) % len(on) == 0:
+                raise ValueError(
+                    'it is unclear which day has which time. Write "Mon 9-10; Wed 14-15" in a slot column.'
+                )
+            return found
+        labels = [label.strip() for label in re.split("[,;]", text) if label.strip()]
+        return [Meeting(f"{day} {label}") for day in on or ["slot"] for label in labels]
+
+    def _in_row(self, row: Row, columns: Sequence[int | None]) -> list[Meeting]:
+        _, days, time, start, end = columns
+        cells = (row.cell(column)[:_LONGEST_CELL] for column in columns)
+        label, day, span, first, last = ("" if is_blank(c) or key_of(c) in ("tba", "tbc", "tbd") else c for c in cells)
+        found = self._in_cell(label)
+        if days is None:
+            return found + self._in_cell(span)
+        if not (day or span or first or last):
+            return found
+        if not (span or first or last) and (own := meetings.written(day, self._languages)[0]):
+            return found + own
+        if day and first and last:
+            return found + [Meeting(each, *meetings.span(first, last)) for each in meetings.days(day, self._languages)]
+        if day and (span or (first and end is None)):
+            return found + self._in_cell(span or first, meetings.days(day, self._languages))
+        if day and time is None and start is None:
+            return found + [Meeting(each) for each in meetings.days(day, self._languages)]
+        raise ValueError("a meeting needs its days, its start and its end")
+
+    def _meetings(self) -> dict[str, list[Meeting]]:
+        columns, by_course = self._columns(), {}
+        self._languages = meetings.languages_of(row.cell(c) for row in self.rows.values() for c in columns[:3])
         for course, row in self.rows.items():
-            cells = (row.cell(column) for column in (slot, days, time, start, end))
-            label, day, span, first, last = ("" if is_blank(c) or key_of(c) in ("tba", "tbd") else c for c in cells)
             try:
-                meetings = _written_meetings(label) + _written_meetings(span * (days is None))
-                if day and first and last:
-                    meetings += [(each, *_span(first, last)) for each in _days(day)]
-                elif day and re.search(r"\d.*(-|–|—|to).*\d", span):
-                    meetings += [(each, *_span(*re.split("-|–|—|to", span, maxsplit=1))) for each in _days(day)]
-                elif day and (span or (first and end is None) or (time is None and start is None)):
-                    meetings += [(f"{each} {span or first}".strip(), 0, 1) for each in _days(day)]
-                elif days is not None and (day or span or first or last):
-                    raise ValueError("a meeting needs its days, its start and its end")
+                by_course[course] = self._in_row(row, columns)
             except ValueError as error:
-                table.fault(row, None, str(error))
-                continue
-            untimed += [course] * (not meetings)
-            yield from ((course, meeting) for meeting in meetings)
-        if (slot, days, time) != (None, None, None):
-            warn_about("a course with no time clashes with nothing", untimed)
+                self.table.fault(row, None, str(error))
+        if any(column is not None for column in columns):
+            self._warn(by_course)
+        return by_course
+
+    def _warn(self, by_course: Mapping[str, list[Meeting]]) -> None:
+        every = [(course, meeting) for course, own in by_course.items() for meeting in own]
+        timed = [(course, meeting) for course, meeting in every if meeting.end > 1]
+        unread = [
+            f"{quoted(meeting.day.removeprefix('slot '))} in {self.table.sheet.place(self.rows[course])}"
+            for course, meeting in every
+            if meeting.end == 1 and (timed or meetings.looks_timed(meeting.day))
+        ]
+        warn_about("a course with no time clashes with nothing", [c for c, own in by_course.items() if not own])
+        warn_about('a time that is not written like "Mon 9:00-10:30" clashes only with the same words', unread)
+        warn_about("only the days and times were read in", list(dict.fromkeys(self._passed_over)))
+        endless = dict.fromkeys(course for course, meeting in timed if meeting.end == meeting.start + 1)
+        warn_about("a meeting with no end clashes only with those that are on when it starts", list(endless))
+        if any(meeting.day != ANY_DAY for _, meeting in timed):
+            dayless = [course for course, meeting in timed if meeting.day == ANY_DAY]
+            warn_about("a time with no day clashes only with others that have none", dayless)
+        if every and len(set(map(style, self.semesters))) > 1:
+            names = list(map(quoted, self.semesters))
+            warn_about(
+                'these semesters are taken not to overlap (write "all year" for a course that spans them)', names
+            )
 
     def clashes(self) -> list[Record]:
         """A limit of one course for each largest set that meets at one moment."""
         by_day, spelling = defaultdict(list), dict[str, str]()
-        for course, (day, start, end) in self._meetings():
-            by_day[spelling.setdefault(loose(day), day)].append((start, end, course))
-        all_year = self.rows.keys() - {course for own in self.semesters.values() for course in own}
+        for course, own in self._meetings().items():
+            for meeting in own:
+                by_day[spelling.setdefault(meetings.label_key(meeting.day), meeting.day)].append((course, meeting))
         limits: dict[frozenset[str], Record] = {}
-        for semester, own in self.semesters.items() or [("", [])]:
-            running = all_year.union(own)
+        for semester, courses in self.semesters.items() or [("", [])]:
+            running = {*self._all_year, *courses}
             for day, every in by_day.items():
-                meetings = [(start, end, course) for start, end, course in every if course in running]
-                starts = sorted({start for start, _, _ in meetings})
-                for now, following in zip(starts, [*starts[1:], 24 * 60 + 60]):
-                    on = {course: end for start, end, course in meetings if start <= now < end}
-                    if len(on) > 1 and min(on.values()) <= following:
-                        name = f"{day} {now // 60:02}:{now % 60:02}" if day in DAYS and max(on.values()) > 1 else day
-                        name += f", semester {semester}" * bool(semester)
-                        limits.setdefault(frozenset(on), {"courses": list(on), "max_courses": 1, "name": name})
+                for now, on in _simultaneous([(course, meeting) for course, meeting in every if course in running]):
+                    name = day if now is None else f"{day} {now // 60:02}:{now % 60:02}"
+                    name += f", semester {semester}" * bool(semester)
+                    limits.setdefault(frozenset(on), {"courses": on, "max_courses": 1, "name": name})
         return list(limits.values())
+
+
+def _simultaneous(on_one_day: Sequence[tuple[str, Meeting]]) -> Iterator[tuple[int | None, list[str]]]:
+    """Each largest set of courses that meet at once in some week, with the minute unless they meet by a label."""
+    for week in sorted({week for _, meeting in on_one_day for week in meeting.weeks or ()}) or [0]:
+        held = [(course, meeting) for course, meeting in on_one_day if week in (meeting.weeks or [week])]
+        starts = sorted({meeting.start for _, meeting in held})
+        for now, following in zip(starts, [*starts[1:], 24 * 60 + 60]):
+            on = {course: meeting.end for course, meeting in held if meeting.start <= now < meeting.end}
+            if len(on) > 1 and min(on.values()) <= following:
+                yield now if max(on.values()) > 1 else None, list(on)
