@@ -3,25 +3,20 @@
 import datetime
 import io
 import math
-import re
-import zipfile
-import zlib
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from combinatorial.errors import InputError
-from ipmodels.formats import limits
+from combinatorial.errors import InputError, warn_about
+from ipmodels.formats import limits, unusable
 from ipmodels.formats.sheet import Sheet
 from ipmodels.formats.source import Source
+from ipmodels.formats.workbooks import archive, ods, xls, xlsx
+from ipmodels.formats.workbooks.grid import Grid
+from ipmodels.formats.workbooks.merges import fill_merges
 
 SUFFIXES = (".xlsx", ".xlsm", ".xls", ".ods")
 MOST_ROWS, MOST_CHARACTERS = 1_048_576, 32_767
-
-_CELL = re.compile(rb"<(?:\w+:)?c\s[^>]*?\br=[\"']([A-Za-z]{1,9})(\d{1,12})[\"'][^>]*(?<!/)>")
-_ODS_ROW = re.compile(rb"<table:table-row\b([^>]*?)(?:/>|>(.*?)</table:table-row>)", re.DOTALL)
-_ODS_CELL = re.compile(rb"<table:(?:covered-)?table-cell\b([^>]*)>")
-_REPEATED = re.compile(rb"-repeated=[\"'](\d{1,18})")
 
 
 def is_workbook(path: Path) -> bool:
@@ -30,15 +25,9 @@ def is_workbook(path: Path) -> bool:
 
 def read_sheets(path: Path, source: Source) -> dict[str, Sheet]:
     """The visible worksheets that are not empty, by name."""
-    from python_calamine import CalamineWorkbook, SheetVisibleEnum
-
     data = source.data(path)
     try:
-        if data.startswith(b"PK"):
-            _check_size(data, str(path))
-        book = CalamineWorkbook.from_filelike(io.BytesIO(data))
-        visible = [meta.name for meta in book.sheets_metadata if meta.visible == SheetVisibleEnum.Visible]
-        grids = {name: book.get_sheet_by_name(name).to_python(skip_empty_area=False) for name in visible}
+        grids = list(_grids(data, str(path)))
     except (InputError, KeyboardInterrupt, MemoryError):
         raise
     except BaseException as error:  # A panic in the reader is not an Exception.
@@ -46,47 +35,29 @@ def read_sheets(path: Path, source: Source) -> dict[str, Sheet]:
             f"{path}: this cannot be read as a workbook ({error}). If it has a password, or is really a CSV file, "
             "save it again as .xlsx or .csv."
         ) from None
-    sheets = {name: Sheet.of(f"{path} [{name}]", (map(_text, row) for row in grid)) for name, grid in grids.items()}
-    return {name: sheet for name, sheet in sheets.items() if sheet.rows}
+    sheets = {grid.title: _sheet(grid, path, source) for grid in grids}
+    return {title: sheet for title, sheet in sheets.items() if sheet.rows}
 
 
-def _check_size(data: bytes, name: str) -> None:
-    """The reader holds each sheet as a full grid, so one far-off cell would cost as much as a full sheet."""
-    with zipfile.ZipFile(io.BytesIO(data)) as archive:
-        limits.within(sum(part.file_size for part in archive.infolist()), limits.UNPACKED_BYTES, name, "bytes unpacked")
-        cells = 0
-        for part in archive.infolist():
-            try:
-                content = archive.read(part)
-            except zlib.error as error:
-                raise zipfile.BadZipFile(error) from None
-            cells += _ods_extent(content) if part.filename == "content.xml" else _xlsx_extent(content)
-            limits.within(cells, limits.CELLS, name, "cells in the used ranges")
+def _grids(data: bytes, name: str) -> Iterator[Grid]:
+    """By the content, since a file is often given another kind's extension."""
+    if not data.startswith(b"PK"):
+        return xls.read(data)
+    parts = archive.unpack(data, name)
+    return ods.read(parts, name) if "content.xml" in parts else xlsx.read(parts, name)
 
 
-def _xlsx_extent(content: bytes) -> int:
-    rows, letters = 0, set()
-    for cell in _CELL.finditer(content):
-        letters.add(cell[1])
-        rows = max(rows, int(cell[2]))
-    return rows * max((sum((c & 31) * 26**i for i, c in enumerate(reversed(each))) for each in letters), default=0)
-
-
-def _ods_extent(content: bytes) -> int:
-    def times(attributes: bytes) -> int:
-        return int(found[1]) if (found := _REPEATED.search(attributes)) else 1
-
-    cells = 0
-    for table in content.split(b"</table:table>"):
-        row = height = width = 0
-        for attributes, inside in _ODS_ROW.findall(table):
-            row, column = row + times(attributes), 0
-            for cell in _ODS_CELL.findall(inside):
-                column += times(cell)
-                if b"value-type" in cell:
-                    height, width = row, max(width, column)
-        cells += height * width
-    return cells
+def _sheet(grid: Grid, path: Path, source: Source) -> Sheet:
+    sheet = Sheet.of(f"{path} [{grid.title}]", (map(_text, row) for row in grid.rows))
+    if grid.numbers is not None:
+        if sheet.rows and sheet.rows[-1].number > len(grid.numbers):
+            raise InputError(f"{sheet.name}: its rows are damaged. Open the workbook and save it again.")
+        sheet.rows = [row._replace(number=grid.numbers[row.number - 1]) for row in sheet.rows]
+    named = [text for row in sheet.rows for text in unusable.name_cells(row.cells, row.number)]
+    warn_about(f"{sheet.name} has cells that give no value, and are not taken for blanks", named)
+    if fill_merges(sheet, grid.merges):
+        source.reading.append(f"merged cells in {grid.title} count in each row and column that they cover")
+    return sheet
 
 
 def _text(value: Any) -> str:

@@ -1,0 +1,21 @@
+"""A worksheet as its reader gives it."""
+
+from collections.abc import Iterable, Sequence
+from typing import Any, NamedTuple
+
+
+class Merge(NamedTuple):
+    """Merged cells. Rows count from 1 and columns from 0, as in a Sheet, and both ends are included."""
+
+    top: int
+    bottom: int
+    left: int
+    right: int
+
+
+class Grid(NamedTuple):
+    title: str
+    rows: Iterable[Iterable[Any]]
+    merges: Sequence[Merge]
+    numbers: Sequence[int] | None = None
+    """The number that the author sees on each row, if blank rows were taken out."""
