@@ -6,6 +6,8 @@ from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import TypeVar
 
+from combinatorial.keywords import for_caller
+
 T = TypeVar("T")
 
 FAULTS_SHOWN = 200
@@ -38,11 +40,14 @@ class InputError(ValueError):
         lines = [str(fault) for fault in self.faults[:FAULTS_SHOWN]]
         if len(self.faults) > FAULTS_SHOWN:
             lines.append(f"... and {len(self.faults) - FAULTS_SHOWN} more")
-        return "\n".join(lines)
+        return for_caller("\n".join(lines))
 
 
 class InputWarning(UserWarning):
     """The input was usable, by a rule that its author should know was applied."""
+
+    def __str__(self) -> str:
+        return for_caller(super().__str__())
 
 
 class VerificationError(RuntimeError):

@@ -10,6 +10,7 @@ from typing import Annotated
 import typer
 
 import ipmodels
+from combinatorial.keywords import command_line
 from combinatorial.runtime.collector import rare_collection
 from ipmodels.cli import algorithms, exact, files, options, queries, research
 from ipmodels.cli.session import BAD_INPUT, BUG, UNDECIDED
@@ -53,7 +54,7 @@ def _introduce(
 
 def invoke(arguments: list[str]) -> int:
     """Run a command line, and return its exit code."""
-    with warnings.catch_warnings(), sigterm_as_ctrl_c():
+    with warnings.catch_warnings(), sigterm_as_ctrl_c(), command_line():
         warnings.simplefilter("default", ipmodels.InputWarning)
         warnings.showwarning = lambda message, *_, **__: say(f"warning: {message}", aside=True)
         try:

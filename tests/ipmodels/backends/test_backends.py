@@ -101,7 +101,7 @@ def test_finely_divided_credits_go_to_the_exact_solver():
     courses = [Course("a", 1, 1.000001), Course("b", 1, 1), Course("c", 1, 0.999999)]
     instance = CourseInstance([Student("s", 2, ["b", "a", "c"])], courses)
     assert solve(instance, formulation="textbook").matching == (("s", "a"), ("s", "c"))
-    with pytest.raises(InputError, match="Use --solver cpsat"):
+    with pytest.raises(InputError, match='Use solver="cpsat"'):
         solve(instance, formulation="textbook", solver="highs")
 
 
