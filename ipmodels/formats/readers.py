@@ -44,12 +44,14 @@ def refuse_table_options(source: Source, format: str, name: str) -> None:
         "--column": source.columns or None,
         "--table": source.tables or None,
         "--layout": source.layout,
-    }
-    options |= {"--priority": source.priority, "--max-credits": source.max_credits}
-    options |= {
+        "--scale": source.scale or None,
+        "--priority": source.priority,
+        "--unlisted": source.unlisted,
+        "--max-credits": source.max_credits,
         "--semester-credits": source.semester_credits,
-        "--capacity": None if format == "preflib" else source.capacity,
     }
+    if format != "preflib":
+        options |= {"--capacity": source.capacity, "--unwanted": source.unwanted or None}
     if format != "tables" and (given := [option for option, value in options.items() if value is not None]):
         raise InputError(f"{name} is in the {format} format, to which {' and '.join(given)} cannot apply")
 
