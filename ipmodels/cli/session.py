@@ -13,7 +13,7 @@ from combinatorial.instance import Instance
 from ipmodels import Result, Status, load
 from ipmodels.cli import options
 from ipmodels.formats.delivery import UnwrittenError
-from ipmodels.reports.terminal import say, show_result
+from ipmodels.reports.terminal import live_wait, say, show_result
 from ipmodels.verbs.options import DEFAULTS, declare_signature
 
 T = TypeVar("T")
@@ -49,7 +49,8 @@ def reads_instance(command: Callable[..., None]) -> Callable[..., None]:
         for name in ("column", "table"):
             reading[f"{name}s"] = options.assignments(f"--{name}", reading.pop(name))
         teams = [[name.strip() for name in team.split(",")] for team in reading.pop("team") or ()]
-        loaded = load(instance, teams=teams, **reading)
+        with live_wait(f"reading {instance}"):
+            loaded = load(instance, teams=teams, **reading)
         _describe(loaded)
         try:
             command(instance=loaded, **arguments)

@@ -2,6 +2,7 @@
 
 import re
 import sys
+import threading
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import Any
@@ -13,6 +14,7 @@ from ipmodels.result import Result
 from ipmodels.steps.settings import Gain, Progress
 
 ROWS_SHOWN = 40
+PATIENCE_SECONDS = 2
 
 _CONTROL = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
 
@@ -101,12 +103,8 @@ def live_progress() -> Iterator[Progress | None]:
     if not sys.stderr.isatty():
         yield None
         return
-    from rich.console import Console
-    from rich.progress import Progress as Display
-    from rich.progress import SpinnerColumn, TextColumn, TimeElapsedColumn
 
-    columns = SpinnerColumn(), TimeElapsedColumn(), TextColumn("{task.description}", markup=False)
-    with Display(*columns, console=Console(stderr=True), transient=True, refresh_per_second=4) as display:
+    with _spinner() as display:
         task = display.add_task("building the model")
         yield lambda objective: display.update(task, description=f"{objective.name}: {standing(objective)}")
 
@@ -125,3 +123,31 @@ def live_count(things: str) -> Iterator[Callable[..., None] | None]:
     with Display(*columns, console=Console(stderr=True), transient=True, refresh_per_second=4) as display:
         task = display.add_task(things, total=None)
         yield lambda done, total=None: display.update(task, completed=done, total=total)
+
+
+@contextmanager
+def live_wait(doing: str) -> Iterator[None]:
+    """What is being done and for how long, once it has taken a while, if standard error is a terminal."""
+    if not sys.stderr.isatty():
+        yield
+        return
+    display = _spinner()
+    display.add_task(tame(doing))
+    timer = threading.Timer(PATIENCE_SECONDS, display.start)
+    timer.start()
+    try:
+        yield
+    finally:
+        timer.cancel()
+        timer.join()
+        if display.live.is_started:
+            display.stop()
+
+
+def _spinner() -> Any:
+    from rich.console import Console
+    from rich.progress import Progress as Display
+    from rich.progress import SpinnerColumn, TextColumn, TimeElapsedColumn
+
+    columns = SpinnerColumn(), TimeElapsedColumn(), TextColumn("{task.description}", markup=False)
+    return Display(*columns, console=Console(stderr=True), transient=True, refresh_per_second=4)
