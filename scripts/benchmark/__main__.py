@@ -5,14 +5,14 @@ import os
 import tempfile
 from pathlib import Path
 
-from scripts.benchmark import exact, growth, throughput, ties
+from scripts.benchmark import exact, forms, growth, throughput, ties
 from scripts.benchmark.measure import Bench
 
 PARTS = {
     part.__name__: part
     for part in (
         *(ties.ties, exact.ratios, exact.reach, exact.gaps, exact.real, exact.solvers, exact.deadlines),
-        *(growth.algorithms, growth.phases, growth.reading, throughput.workers, exact.scaling),
+        *(growth.algorithms, growth.phases, growth.reading, forms.forms, throughput.workers, exact.scaling),
     )
 }
 

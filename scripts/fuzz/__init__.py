@@ -1,0 +1,1 @@
+"""Seeded mutations of our own samples, in every format that is read."""
