@@ -124,6 +124,8 @@ GROUP_SIZES = _words("groupsize teamsize numberofstudents noofstudents studentsp
 """Headers that give a project's capacity only if no other does."""
 
 SHORT_CREDITS = _words("lp cp ec sp")
+DATES = _words("date datum fecha")
+DURATIONS = _words("duration dauer duree duracion duur")
 
 COLUMNS = NOUNS | {
     "capacity": (
@@ -153,6 +155,7 @@ COLUMNS = NOUNS | {
         *_joined("kapazitat capacite capacitedel capacidad capacidaddel capaciteit", _STAFF),
         *PROJECT_COUNTS,
         "maxsupervisees",
+        "maxsupervisions",
     ),
     "lecturer-lower-quota": _either_order(_STAFF, "lowerquota min minimum minload minstudents"),
     "lecturer-target": _either_order(_STAFF, "target targetload"),

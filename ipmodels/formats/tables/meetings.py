@@ -54,14 +54,17 @@ _LOOKS_TIMED = re.compile(r"\d[:h][0-5]\d(?!\d)|\d ?([ap]\.?m|uhr|uur)\b|\b[a-z]
 _FILLERS = frozenset(
     ("and", "und", "et", "y", "en", "at", "on", "from", "every", "von", "um", "de", "a", "van", "om", "uhr", "uur")
 )
-_ROOM = re.compile(r"\b(?:room|rm|hall|building|bldg|raum|horsaal|salle|amphi|aula|sala|zaal|lokaal)\b\.?:? ?[\w.-]*")
+_ROOM = re.compile(
+    r"\b(?:room|rm|hall|building|bldg|theatre|lt|raum|horsaal|salle|amphi|aula|sala|zaal|lokaal)\b\.?:? ?"
+    rf"(?:(?!(?:{'|'.join(_DAY_NAMES)})\b|\d\d?:\d)[\w./-]*)?"
+)
 _WEEKS = re.compile(
     r"\b(?:weeks?|wks?|wochen?|semaines?|semanas?|weken)\.? ?(\d\d?(?: ?[-–,] ?\d\d?(?![\d:]))*|[ab]\b)"
     r"|\b(odd|even)(?: weeks?)?\b"
 )
 _NOT_WEEKLY = re.compile(
     r"\b(jan|feb|march|apr|may\b|june?\b|july?\b|aug|sept?\b|septem|oct|nov|dec\b|decem|period|sem\b|semest|term\b)"
-    r"|\d/\d\d?(?![\d:-])|\d{4}-\d\d-|\d\.\d\d?\.\d|\b[st]\d\b"
+    r"|\d/\d\d?(?![\d:-])|\d{4}-\d\d-|\d\.\d\d?\.\d|^[st]\d\b|\(s\d\)"
 )
 
 
@@ -111,12 +114,14 @@ def is_days(text: str) -> bool:
 
 def label_key(label: str) -> str:
     """The same for "Monday AM" and "mon am"."""
-    return "".join(_NAMED_DAY.sub(lambda found: DAYS[(found.lastindex or 0) - 1], folded(label)).split())
+    text = _NAMED_DAY.sub(lambda found: DAYS[(found.lastindex or 0) - 1], folded(label))
+    return "".join(re.sub(r"(?<= )0+(?=\d)", "", text).split())
 
 
 def _minute(text: str, half: str | None = None, early: str | None = None) -> int:
     """`half` is "a" or "p" for a time that has neither, and `early` the same for one before seven."""
-    found = _CLOCK.fullmatch(re.sub(r"^(1899-12-3[01]|1900-01-0[01])[ t]", "", _plain(text)).rstrip("."))
+    bare = re.sub(r"^(1899-12-3[01]|1900-01-0[01])[ t]|\([^()]*\)$", "", _plain(text))
+    found = _CLOCK.fullmatch(_ROOM.sub("", bare).rstrip("., "))
     if found is None or int(found[1]) > 24 or int(found[2] or 0) > 59:
         raise ValueError(f'{quoted(text)} is not a time, such as "14:30" or "2:30 pm"')
     hour, half = int(found[1]), found[3] or half
@@ -135,6 +140,28 @@ def span(start: str, end: str | None) -> tuple[int, int]:
     if first >= last:
         raise ValueError(f"it ends at {end.strip()}, which is not after it starts at {start.strip()}")
     return first, last
+
+
+def length(text: str) -> int:
+    """In minutes, from "1.5", "2 hours", "1:30" or "90 min". 0 for anything else, or eight hours or more."""
+    plain = _plain(text)
+    if found := re.fullmatch(r"(\d\d?)[:h](\d\d)(:00)?", plain):
+        minutes = 60 * int(found[1]) + int(found[2])
+    elif found := re.fullmatch(r"(\d{1,3}(?:[.,]\d{1,2})?) ?(?:(m)[a-z]*|(h|std|stunde|u)[a-z]*)?\.?", plain):
+        number = float(found[1].replace(",", "."))
+        minutes = round(number if found[2] or (number > 12 and not found[3]) else 60 * number)
+    return minutes if found and minutes < 8 * 60 else 0
+
+
+def with_clock(label: str) -> str:
+    """As "Mon 9:00" for "Mon 9" or "Mon 0900"."""
+    return re.sub(r"(?<!\S)(0?[7-9]|1\d|2[01])([0-5]\d)?$", lambda found: f"{found[1]}:{found[2] or '00'}", label)
+
+
+def named_days(label: str) -> list[str]:
+    """Those of "Mon/Wed". None if it has anything else, or letters that could be a slot's."""
+    words = [word for word in _AND.split(_plain(label)) if word]
+    return days(label) if words and all(map(_NAMED_DAY.fullmatch, words)) else []
 
 
 def _weeks(found: re.Match[str]) -> Iterator[int]:
@@ -172,7 +199,8 @@ def written(text: str, languages: Sequence[Language], on: Sequence[str] = ()) ->
     There are none if the text is anything else. `on` gives the days, for a text that has only times.
     """
     text = _ROOM.sub(";", _plain(text))
-    weeks = frozenset(week for found in _WEEKS.finditer(text) for week in _weeks(found)) or None
+    remarks = list(_WEEKS.finditer(text))
+    weeks = frozenset(week for found in remarks for week in _weeks(found)) or None
     runs = _runs(text := _WEEKS.sub(";", text), languages)
     times, named = ([i for i, run in enumerate(runs) if run.kind == kind] for kind in ("times", "days"))
     named = [i for i in named if not on or any(_NAMED_DAY.match(token[0]) for token in runs[i].tokens)]
@@ -195,6 +223,7 @@ def written(text: str, languages: Sequence[Language], on: Sequence[str] = ()) ->
         for day, token in itertools.product(own or on or [ANY_DAY], runs[index].tokens):
             meetings.append(Meeting(day, *span(token["start"] or token[0], token["end"]), weeks))
     rest = [token[0] for i, run in enumerate(runs) if i not in (*times, *paired) for token in run.tokens]
+    rest += [found[0] for found in remarks[1:]]
     return ([], []) if any(map(_NAMED_DAY.fullmatch, rest)) else (meetings, rest)
 
 

@@ -20,6 +20,8 @@ from ipmodels.formats.tables.table import Table
 Lists = dict[str, dict[str, Tiers]]
 """Lecturers' lists of "student"s and of "project"s."""
 
+_SIZES = re.compile(r"(?:(\d\d?) ?(?:-|–|to) ?)?(\d\d?)")
+
 
 def read_projects(work: Assembly) -> None:
     if work.tables["limits"] or work.source.max_credits is not None or work.source.semester_credits is not None:
@@ -32,8 +34,7 @@ def read_projects(work: Assembly) -> None:
     staff_rows = {} if staff is None else work.declare(staff, "lecturer")
     rows = {} if table is None else work.declare(table, "project")
     if table is not None:
-        _find_group_sizes(work, table)
-        work.read_quotas(table, rows)
+        _read_quotas(work, table, rows)
         _assign_lecturers(work, table, rows, staff, staff_rows)
     elif staff is not None:
         raise InputError(f"{staff.sheet.name}: there are lecturers, but no table of their projects")
@@ -79,12 +80,18 @@ def read_projects(work: Assembly) -> None:
     warn_of_spare_columns(work)
 
 
-def _find_group_sizes(work: Assembly, table: Table) -> None:
-    """A header such as "Group size" gives the capacity if nothing else does, and every cell is a count."""
-    if work.source.capacity is None and not table.columns("capacity"):
-        for column in table.columns("capacity", vocabulary.GROUP_SIZES)[:1]:
-            if all(re.fullmatch(r"\d{1,2}", row.cell(column)) for row in table.sheet.rows):
-                table.told["capacity"] = (table.keys[column],)
+def _read_quotas(work: Assembly, table: Table, rows: Mapping[str, Row]) -> None:
+    """A column such as "Group size" serves if nothing else gives a capacity. Its "2-4" has a lower quota too."""
+    wanted = work.source.capacity is None and not table.columns("capacity")
+    for column in table.columns("capacity", vocabulary.GROUP_SIZES)[:1] if wanted else ():
+        sizes = {name: found for name, row in rows.items() if (found := _SIZES.fullmatch(row.cell(column)))}
+        if len(sizes) == len(rows):
+            table.used[column] = "capacity and lower quota" if any(size[1] for size in sizes.values()) else "capacity"
+            for name, size in sizes.items():
+                work.records["project"][name] |= {"capacity": int(size[2]), "lower_quota": int(size[1] or 0)}
+            work.copy(table, rows, "project", table.take("lower-quota"), "lower_quota")
+            return
+    work.read_quotas(table, rows)
 
 
 def _assign_lecturers(

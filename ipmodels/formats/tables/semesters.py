@@ -1,6 +1,7 @@
 """The semesters that a cell names, however it spells them."""
 
 import re
+from collections.abc import Container
 
 from ipmodels.formats.names import is_blank, loose
 from ipmodels.formats.sheet import key_of
@@ -38,18 +39,18 @@ def semester_key(name: str) -> str:
 def style(name: str) -> str:
     """Semesters of one style are surely different ones."""
     key = semester_key(name)
-    return "number" if key.isdigit() else "season" if re.sub(r"[\d/-]", "", key) in _SAME else "other"
+    return "number" if re.fullmatch("[1-9]", key) else "season" if re.sub(r"[\d/-]", "", key) in _SAME else "other"
 
 
-def semesters_in(cell: str) -> list[str]:
-    """None for a course that runs all year."""
+def semesters_in(cell: str, alone: Container[str]) -> list[str]:
+    """None for a course that runs all year. `alone` has the keys of whole cells, which show that "A/B" is two."""
     if is_blank(cell) or _ALL_YEAR.fullmatch(key_of(re.sub(r"\(.*\)", "", folded(cell))) or key_of(cell)):
         return []
     names = []
     for name in re.split(r"(?i)\s*(?:[,;&+]|\b(?:and|und|et|y|en)\b)\s*", cell):
         parts = re.split(r"\s*(?:[-–/]|\b(?:to|or)\b)\s*", name)
         keys = list(map(semester_key, parts))
-        if not all(key in _SAME or re.fullmatch("[1-9]", key) for key in keys):
+        if not all(key in _SAME or (key in alone and not key.isdigit()) or re.fullmatch("[1-9]", key) for key in keys):
             parts = [name]
         elif len(keys) == 2 and all(key.isdecimal() for key in keys) and re.search("[-–]|to", name):
             parts += map(str, range(int(keys[0]) + 1, int(keys[1])))

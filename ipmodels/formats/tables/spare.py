@@ -16,6 +16,7 @@ _AMOUNT = re.compile(
     r"(?i)(up to|at (least|most)|max\.?|min\.?|[<>≤≥]=?)? ?\d+([.,]\d+)?( ?(-|–|to|or) ?\d+)?( \w+|\+)?"
 )
 _COUNTERS = ("", "no", "nr", "sno", "slno", "row", "index", "unnamed0")
+_NO_RULE = re.compile(r"^(room|floor|office|(tele)?phone|extension|year|level|duration|weeks?)( n\w*\.?)?$")
 _MEANINGS = {
     "capacity": "the most students",
     "lower-quota": "the fewest students",
@@ -33,7 +34,7 @@ _MEANINGS = {
 _HINTS = {
     "lower-quota": r"\bmin|least|fewest|lower|smallest",
     "capacity": r"\bmax|most|upper|limit|\bcap|largest",
-    "credits": r"credit|ects|points|\bcats\b",
+    "credits": r"credit|\bects|points|\bcats\b",
     "semester": r"semest|\bsem\b|\bterm\b|quarter|session",
     "start": r"start|begin|from",
     "end": r"\bend|finish|until",
@@ -63,6 +64,8 @@ def _looks(table: Table, role: str, column: int, cells: Sequence[str]) -> tuple[
         return None
     if table.keys[column] in _COUNTERS and column == 0:
         return None
+    if _NO_RULE.search(vocabulary.folded(table.header[column])):
+        return "numbers", []
     if not all(re.fullmatch(r"\d+([.,]0+)?", cell) for cell in cells):
         return "numbers", ["credits"] * (role == "course" and all(re.fullmatch(r"[\d.,]+", cell) for cell in cells))
     own = {"course": ["credits", "semester"], "lecturer": ["target"]}.get(role, [])

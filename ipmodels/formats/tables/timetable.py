@@ -1,5 +1,6 @@
 """Limits that follow from the table of courses: clashes, sections and semesters."""
 
+import math
 import re
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
@@ -24,14 +25,17 @@ class Timetable:
         self.semesters: dict[str, list[str]] = {}
         """The courses that name each semester. One that names none runs all year."""
         self._spelling: dict[str, str] = {}
-        for course, row in rows.items():
-            names = semesters_in(row.cell(self._semester)[:_LONGEST_CELL])
+        cells = {course: row.cell(self._semester)[:_LONGEST_CELL] for course, row in rows.items()}
+        alone = set(map(semester_key, cells.values()))
+        for course, cell in cells.items():
+            names = semesters_in(cell, alone)
             for name in dict.fromkeys(self._spelling.setdefault(semester_key(name), name) for name in names):
                 self.semesters.setdefault(name, []).append(course)
         in_some = {course for own in self.semesters.values() for course in own}
         self._all_year = [course for course in rows if course not in in_some]
         self._languages: Sequence[meetings.Language] = meetings.LANGUAGES
         self._passed_over: list[str] = []
+        self._has_clock_times = False
 
     def courses_in(self, semester: str) -> list[str]:
         """Those that name it, or for a word such as "Annual" those that have that word."""
@@ -65,6 +69,8 @@ class Timetable:
         parts = [meetings.written(part, self._languages, on) for part in re.split("[;\n]", text) if part.strip()]
         if not all(found and found[0].day != ANY_DAY for found, _ in parts):
             parts = [meetings.written(text, self._languages, on)]
+        if self._has_clock_times and not any(found for found, _ in parts):
+            parts = [meetings.written(meetings.with_clock(text), self._languages, on)]
         if found := [meeting for own, _ in parts for meeting in own]:
             self._passed_over += [quoted(text)] * any(rest for _, rest in parts)
             if on[1:] and len({meeting[1:] for meeting in found}) > 1 and len(found) % len(on) == 0:
@@ -73,6 +79,7 @@ class Timetable:
                 )
             return found
         labels = [label.strip() for label in re.split("[,;]", text) if label.strip()]
+        labels = [each for label in labels for each in meetings.named_days(label) or [label]]
         return [Meeting(f"{day} {label}") for day in on or ["slot"] for label in labels]
 
     def _in_row(self, row: Row, columns: Sequence[int | None]) -> list[Meeting]:
@@ -96,15 +103,29 @@ class Timetable:
 
     def _meetings(self) -> dict[str, list[Meeting]]:
         columns, by_course = self._columns(), {}
-        self._languages = meetings.languages_of(row.cell(c) for row in self.rows.values() for c in columns[:3])
+        cells = [row.cell(column)[:_LONGEST_CELL] for row in self.rows.values() for column in columns]
+        self._languages = meetings.languages_of(cells)
+        self._has_clock_times = any(map(meetings.looks_timed, cells))
+        _, days, _, _, end = columns
+        date = self._beside_times(vocabulary.DATES) if days is None else None
+        length = self._beside_times(vocabulary.DURATIONS) if end is None else None
         for course, row in self.rows.items():
             try:
-                by_course[course] = self._in_row(row, columns)
+                by_course[course] = [
+                    _completed(m, row.cell(date), row.cell(length)) for m in self._in_row(row, columns)
+                ]
             except ValueError as error:
                 self.table.fault(row, None, str(error))
         if any(column is not None for column in columns):
             self._warn(by_course)
         return by_course
+
+    def _beside_times(self, usual: Sequence[str]) -> int | None:
+        table = self.table
+        free = (column for column, key in enumerate(table.keys) if key in usual and column not in table.used)
+        if (column := next(free, None) if self._has_clock_times else None) is not None:
+            table.used[column] = "clashes"
+        return column
 
     def _warn(self, by_course: Mapping[str, list[Meeting]]) -> None:
         every = [(course, meeting) for course, own in by_course.items() for meeting in own]
@@ -112,16 +133,16 @@ class Timetable:
         unread = [
             f"{quoted(meeting.day.removeprefix('slot '))} in {self.table.sheet.place(self.rows[course])}"
             for course, meeting in every
-            if meeting.end == 1 and (timed or meetings.looks_timed(meeting.day))
+            if meeting.end == 1
+            and (meetings.looks_timed(meeting.day) or (timed and all(other.end == 1 for other in by_course[course])))
         ]
         warn_about("a course with no time clashes with nothing", [c for c, own in by_course.items() if not own])
         warn_about('a time that is not written like "Mon 9:00-10:30" clashes only with the same words', unread)
         warn_about("only the days and times were read in", list(dict.fromkeys(self._passed_over)))
         endless = dict.fromkeys(course for course, meeting in timed if meeting.end == meeting.start + 1)
         warn_about("a meeting with no end clashes only with those that are on when it starts", list(endless))
-        if any(meeting.day != ANY_DAY for _, meeting in timed):
-            dayless = [course for course, meeting in timed if meeting.day == ANY_DAY]
-            warn_about("a time with no day clashes only with others that have none", dayless)
+        dayless = [course for course, meeting in timed if meeting.day == ANY_DAY]
+        warn_about("times with no day are taken to be on one day of their own", dayless)
         if every and len(set(map(style, self.semesters))) > 1:
             names = list(map(quoted, self.semesters))
             warn_about(
@@ -145,12 +166,21 @@ class Timetable:
         return list(limits.values())
 
 
+def _completed(meeting: Meeting, date: str, length: str) -> Meeting:
+    """With the day or the end that it lacks, from a column of dates or of durations."""
+    if meeting.day == ANY_DAY and not is_blank(date):
+        meeting = meeting._replace(day=date)
+    if 1 < meeting.end == meeting.start + 1 and (minutes := meetings.length(length)):
+        meeting = meeting._replace(end=meeting.start + minutes)
+    return meeting
+
+
 def _simultaneous(on_one_day: Sequence[tuple[str, Meeting]]) -> Iterator[tuple[int | None, list[str]]]:
     """Each largest set of courses that meet at once in some week, with the minute unless they meet by a label."""
     for week in sorted({week for _, meeting in on_one_day for week in meeting.weeks or ()}) or [0]:
         held = [(course, meeting) for course, meeting in on_one_day if week in (meeting.weeks or [week])]
         starts = sorted({meeting.start for _, meeting in held})
-        for now, following in zip(starts, [*starts[1:], 24 * 60 + 60]):
+        for now, following in zip(starts, [*starts[1:], math.inf]):
             on = {course: meeting.end for course, meeting in held if meeting.start <= now < meeting.end}
             if len(on) > 1 and min(on.values()) <= following:
                 yield now if max(on.values()) > 1 else None, list(on)

@@ -86,6 +86,11 @@ def test_a_lecturers_capacity_may_stand_beside_her_projects(tmp_path, header):
     assert "row 4" in message and "2 here and 1 elsewhere" in message
 
 
+def test_a_range_of_sizes_is_both_quotas(tmp_path):
+    instance = load(folder_of(tmp_path, projects="project,Group size / A,2-4 / B,3", students=CHOOSERS))
+    assert [(p.lower_quota, p.capacity) for p in instance.projects] == [(2, 4), (0, 3)]
+
+
 def test_counting_projects_is_not_counting_students(tmp_path):
     projects, staff = "project,places,supervisor / A,1,L / B,3,L", "supervisor,Max projects / L,2"
     instance, said = heard(folder_of(tmp_path, projects=projects, students=CHOOSERS, staff=staff))
@@ -107,9 +112,9 @@ def test_counting_projects_is_not_counting_students(tmp_path):
 )
 def test_each_flag_offered_for_spare_numbers_makes_them_that_rule(tmp_path, files, roles):
     folder = folder_of(tmp_path, students=ONE_STUDENT if "courses" in files else CHOOSERS, **files)
-    instance, said = heard(folder)
+    instance, said = load(folder), " ".join(command("solve", folder).err.split())
     offered = re.findall(r'--column "([a-z-]+)=([^"]+)"', said)
-    assert [role for role, _ in offered] == roles and "Blurb" not in said
+    assert [role for role, _ in offered] == roles and 'column "Blurb"' not in said
     assert f'not used: "{offered[0][1]}"' not in "".join(instance.origin.reading)
     for role, header in offered:
         instance, said = heard(folder, columns={role: header}, capacity=3)
@@ -233,6 +238,14 @@ def clashes(tmp_path, headers, rows):
         ("slot", "Monday AM|Mon am|Mon PM"),
         ("slot", "9:00-10:30|10:00-11:00|11:00-12:00"),
         ("slot", "M1|m1|M2"),
+        ("slot", "Mon/Wed|Wednesday|Tue"),
+        ("slot", "Mon 9:00-11:00 Main Hall Wed 9:00-10:00|Wed 9:00-12:00 (LT 3/4)|Tue 9:00-11:00 T2"),
+        ("day,time", "Mon@9|Mon@09:00|Mon@1000"),
+        ("day,time", "Mon@9|Mon@09|Mon@10"),
+        ("day,start,end", "Mon@9:00@11:00 (Room 4)|Mon@10:00@12:00|Mon@12:00@13:00"),
+        ("day,start,duration", "Mon@9:00@1.5|Mon@10:00@60|Mon@11:00@2 hours"),
+        ("date,time", "1/2/2026@9:00-10:00|1/2/2026@9:30-10:30|2/2/2026@9:00-10:00"),
+        ("slot,term", "x@Michaelmas/Lent|x@Lent|y@Michaelmas"),
         ("slot", "Mon 9-11, Room 10-12|Mon 10:00 - 12:00 LT 2.14|Tue 9-11, Room 10-12"),
         ("slot", "Mon 9-11; LT1|Mon 10-12 F1.10|Fri 13-14; LT1"),
         ("slot", "9:00-11:00 Mon, Wed|10-12 Wed Rm 4|10-12 Thu"),
@@ -279,5 +292,6 @@ def test_a_time_that_cannot_be_compared_has_its_own_warning(tmp_path, headers, r
 
 
 def test_times_under_an_unknown_header_are_offered_as_slots(tmp_path):
-    assert '--column "slot=Lecture"' in clashes(tmp_path, "Lecture", "Mon 9:00-11:00|Mon 10:00-12:00")[1]
+    assert not clashes(tmp_path, "Lecture", "Mon 9:00-11:00|Mon 10:00-12:00")[0]
+    assert '"slot=Lecture"' in command("solve", tmp_path).err
     assert [limit.courses for limit in load(tmp_path, columns={"slot": "Lecture"}).limits] == [("A", "B")]
