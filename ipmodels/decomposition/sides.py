@@ -54,6 +54,8 @@ def sides_of(work: Workspace) -> Sides | None:
         goal, domains = work.goal, work.domains
         if domains is None or any(not s.options for s in domains.students.values()):
             return None
+        if all(len(s.options or ()) == 1 for s in domains.students.values()):
+            return None
         pairs = OpenPairs(domains)
         cells = sum(len(course.pairs) * (course.most + 1) for course in pairs.lists)
         return Sides(pairs, domains, goal) if pairs.count >= SIDES_FROM and cells <= MOST_CELLS else None

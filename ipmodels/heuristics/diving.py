@@ -11,7 +11,9 @@ from ipmodels.decomposition.open_pairs import HELD, REFUSED, CourseList, Weights
 from ipmodels.decomposition.prices import BARRED, descend
 from ipmodels.decomposition.sides import Sides, is_wide_open, sides_of
 from ipmodels.heuristics.clearing import Clearing
+from ipmodels.heuristics.rounding import split_students
 from ipmodels.models.fixed_cutoffs import Choice, FixedCutoffs
+from ipmodels.program import Program, Values
 from ipmodels.steps.step import Heuristic, TakesMatchings
 from ipmodels.steps.workspace import Workspace
 
@@ -22,6 +24,8 @@ MOST_LOSS = 1.0
 """In typical pairs' worths. A choice that the prices put further than this behind its student's best is left out."""
 SHORTFALL = 4
 """The price of each seat left empty in a course that should be full, in the same units."""
+ROUNDED_FROM = 10_000
+"""In choices. With this many, only the students whom the relaxation splits are left to the solver."""
 EFFORT = 2.0
 
 
@@ -76,12 +80,26 @@ def solve_with_cutoffs(
     form = FixedCutoffs(
         choices, ((course.least, course.most) for course in lists), round(SHORTFALL * sides.scale), deadline
     )
-    program = form.model.program(form.aim)
-    attempt = Attempt(program, deadline, seed=seed, bound=enough, effort=EFFORT)
-    values = run(pick_solver("auto", program, has_cutoffs=False), attempt).values
+    values = _best_choices(form.model.program(form.aim), len(choices), enough, seed, deadline)
     if values is None:
         return None
     return students.matching([k for k, chosen in zip(kept, values.tolist()) if chosen])
+
+
+def _best_choices(program: Program, choices: int, enough: float, seed: int, deadline: Deadline) -> Values | None:
+    """The first columns are the choices."""
+    from ipmodels.backends.relaxation import Relaxation
+
+    values, free = np.zeros(program.columns, dtype=np.int64), np.ones(program.columns, dtype=bool)
+    if choices >= ROUNDED_FROM and (relaxation := Relaxation(program)).solve(deadline):
+        values, free = split_students(program, relaxation.values)
+        free[choices:], enough = True, min(enough, relaxation.bound)
+    rest = program.restricted(free, values)
+    attempt = Attempt(rest, deadline, seed=seed, bound=enough, effort=EFFORT)
+    if (found := run(pick_solver("auto", rest, has_cutoffs=False), attempt).values) is None:
+        return None
+    values[free] = found
+    return values
 
 
 def _step(noise: float, turn: int) -> Heuristic:

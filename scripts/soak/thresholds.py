@@ -21,6 +21,7 @@ THRESHOLDS = (
     Threshold("ipmodels.presolve.listing", "SHORT_LIST", 3, 0.3),
     Threshold("ipmodels.models.courses", "CUTS_PER_STUDENT", 1, 0.5),
     Threshold("ipmodels.decomposition.sides", "SIDES_FROM", 1, 0.12),
+    Threshold("ipmodels.heuristics.diving", "ROUNDED_FROM", 1, 0.5),
     Threshold("ipmodels.models.long_lists", "MOVES_AT_FIRST", 1, 0.5),
     Threshold("ipmodels.decomposition.students", "MOST_REFUSAL_SETS", 1, 0.3),
     Threshold("ipmodels.backends.registry", "SMALL", 1, 0.8),

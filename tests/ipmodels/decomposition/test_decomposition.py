@@ -111,7 +111,8 @@ def test_a_solve_by_way_of_the_sides_is_exact_at_every_stage(notion):
 
 
 @pytest.mark.parametrize(("notion", "levels"), [("pair-size", None), ("coalition", 3), ("first-coalition", 2)])
-def test_beliefs_diving_and_prices_close_in_on_the_optimum_from_both_sides(notion, levels):
+def test_beliefs_diving_and_prices_close_in_on_the_optimum_from_both_sides(notion, levels, monkeypatch):
+    monkeypatch.setattr("ipmodels.heuristics.diving.ROUNDED_FROM", 1 if levels == 3 else 10**9)
     instance = generate("university", 120, seed=3, max_list=8, seats=0.8, **({"levels": levels} if levels else {}))
     sides = presolved_sides(instance, notion)
     improve_prices(sides, 400, (0.1, 0.002), NEVER)
