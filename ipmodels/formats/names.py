@@ -10,6 +10,8 @@ from combinatorial.errors import Fault, no_such, quoted, some, warn_about
 from ipmodels.formats.sheet import clean, key_of
 
 SUGGESTIONS = 20
+TITLE_PIECES = 6
+LONGEST_JUDGED = 2000
 BLANKS = frozenset(("na", "n/a", "#n/a", "nan", "null", "none", "-", "--", "–", "—", "nopreference"))
 """What people and programs put for "nothing". It counts as that only where it is nobody's id."""
 
@@ -32,7 +34,7 @@ def is_blank(text: str) -> bool:
 
 
 class Names:
-    """The ids of one role. An exact id always wins; anything else must fit one id only, and gets a warning."""
+    """The ids of one role. An exact id always wins. Anything else must fit one only, and a guess is warned of."""
 
     def __init__(self, role: str, faults: list[Fault], ids: Iterable[str] = ()) -> None:
         self.role, self.faults = role, faults
@@ -43,6 +45,8 @@ class Names:
         """A loose name that stands for several ids, as a course does for its sections."""
         self.is_open = False
         """Whether there is no list of ids, so that each new name is one."""
+        self.resolved: dict[str, tuple[str, ...]] = {}
+        """The ids of each text that `resolve` has found."""
         self._guesses: dict[str, str] = {}
         self._blanks: list[str] = []
 
@@ -56,6 +60,10 @@ class Names:
             for both in (name + alias, alias + name):
                 by_both[key_of(both)].add(name)
         return by_id, by_alias, by_both
+
+    @cached_property
+    def _exact_aliases(self) -> set[str]:
+        return {alias for alias, _ in self.aliases}
 
     def _fitting(self, text: str) -> set[str]:
         by_id, by_alias, by_both = self._indexes
@@ -71,9 +79,11 @@ class Names:
     def resolve(self, text: str, place: Callable[[], str], optional: bool = False) -> tuple[str, ...]:
         """As `find`, but a failure is recorded as a fault."""
         if text in self.ids:
+            self.resolved[text] = (text,)
             return (text,)
         if found := self.find(text):
-            if len(found) == 1 and found[0] != unguarded(text):
+            self.resolved[text] = found
+            if len(found) == 1 and found[0] != unguarded(text) and text not in self._exact_aliases:
                 self._guesses[text] = found[0]
         elif optional and is_blank(text):
             self._blanks += [f"{quoted(text)} in {place()}"] if text else []
@@ -95,6 +105,8 @@ class Names:
         """The names in a cell that may hold several."""
         if not cell or self.find(cell):
             return [cell] if cell else []
+        if listed := self._listed(cell):
+            return [text for tier in listed for text in tier]
         for separator in (r"[;\n|]", ",", "=", r"\s+"):
             parts = [part for part in map(str.strip, re.split(separator, cell)) if part]
             if parts != [cell] and (separator != r"\s+" or all(map(self.find, parts))):
@@ -103,7 +115,13 @@ class Names:
 
     def tiers(self, cell: str) -> Iterator[list[str]]:
         """A whole list in one cell, with ties in brackets or joined by equals signs."""
+        if listed := self._listed(cell):
+            yield from listed
+            return
         if all(map(self.find, parts := self.split(cell))) and "=" not in cell:
+            yield from ([part] for part in parts)
+            return
+        if ";" in cell and any(self.find(part) and re.search(r"[,(\[]", part) for part in parts):
             yield from ([part] for part in parts)
             return
         for index, piece in enumerate(re.split(r"[(\[{]([^()\[\]{}]*)[)\]}]", cell)):
@@ -113,6 +131,36 @@ class Names:
             else:
                 for part in re.split(r"\s*[;,\n]\s*", piece) if "=" in piece else self.split(piece):
                     yield self.split(part)
+
+    def count(self, cell: str) -> int:
+        """How many names a cell holds, if that is most of what it holds."""
+        texts = [text for tier in self.tiers(cell[:LONGEST_JUDGED]) for text in tier]
+        found = sum(bool(self.find(text)) for text in texts)
+        return found if 2 * found > len(texts) else 0
+
+    def _tier(self, text: str) -> list[str]:
+        if self.find(text):
+            return [text]
+        tied = [part.strip() for part in text.split("=")]
+        return tied if tied[1:] and all(map(self.find, tied)) else []
+
+    def _listed(self, cell: str) -> list[list[str]]:
+        """The tiers of a list that has only known names, which may have commas and brackets of their own."""
+        if whole := self._tier(cell):
+            return [whole]
+        for separator in (mark for mark in ";\n|,>" if mark in cell):
+            pieces, tiers, start = [piece for piece in cell.split(separator) if piece.strip()], [], 0
+            while start < len(pieces):
+                for end in range(start + 1, min(start + TITLE_PIECES, len(pieces)) + 1):
+                    if tier := self._tier(separator.join(pieces[start:end]).strip()):
+                        break
+                else:
+                    break
+                tiers.append(tier)
+                start = end
+            else:
+                return tiers
+        return []
 
     def warn(self) -> None:
         guesses = [f"{quoted(text)} as {quoted(name)}" for text, name in self._guesses.items()]

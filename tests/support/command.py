@@ -6,6 +6,7 @@ import json
 from typing import NamedTuple
 
 from ipmodels.cli.main import invoke
+from tests.support.advice import can_be_followed, proposals, was_given
 
 
 class Outcome(NamedTuple):
@@ -26,8 +27,14 @@ def command(*words):
 
 
 def refusal(*words):
-    """The message of a command that must fail as bad input."""
+    """The message of a command that must fail as bad input. Each flag that it proposes must end the complaint."""
     outcome = command(*words)
     assert (outcome.code, outcome.out) == (2, ""), outcome
     assert "Traceback" not in outcome.err
+    for proposal in proposals(outcome.err):
+        assert not was_given(proposal, list(map(str, words))), outcome.err
+        if can_be_followed(proposal):
+            after = command(*words, *proposal)
+            assert after.code != 2 or not any(each in proposals(after.err) for each in proposals(outcome.err)), after
+            assert after.code != 2 or proposals(after.err) or "row" in after.err, after
     return outcome.err

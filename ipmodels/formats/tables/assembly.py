@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import partial
+from itertools import islice
 
 from combinatorial.errors import Fault, InputError, choose, warn_about
 from combinatorial.parts.preferences import Tiers, flatten
@@ -10,10 +11,15 @@ from ipmodels.formats.draft import Draft, Record
 from ipmodels.formats.names import Names, is_blank, loose, unguarded
 from ipmodels.formats.sheet import Row
 from ipmodels.formats.source import Source
+from ipmodels.formats.tables.identity import Identity, identities, name_in
 from ipmodels.formats.tables.layouts import LAYOUTS, SAMPLE, Layout, find_layout
-from ipmodels.formats.tables.lists import keep_last_answers, read_lists, rows_by_owner
+from ipmodels.formats.tables.layouts.grid import find_grid
+from ipmodels.formats.tables.layouts.layout import in_words
+from ipmodels.formats.tables.lists import drop_non_answers, keep_last_answers, read_lists, rows_by_owner
 from ipmodels.formats.tables.priority import master_list
+from ipmodels.formats.tables.rankings import lists_by_column, orientation
 from ipmodels.formats.tables.table import Table
+from ipmodels.formats.tables.teams import by_partner, by_team
 
 
 class Assembly:
@@ -30,11 +36,11 @@ class Assembly:
     def only(self, role: str) -> Table | None:
         return self._one(self.tables[role], f"the {role}")
 
-    def _one(self, tables: Sequence[Table], what: str) -> Table | None:
+    def _one(self, tables: Sequence[Table], what: str, advice: str = "") -> Table | None:
         if len(tables) > 1:
             raise InputError(
                 f"{self.draft.name}: both {tables[0].title} and {tables[1].title} seem to hold {what}. "
-                f'Leave one out with --table "ignore={tables[1].title}".'
+                f'Leave one out with --table "ignore={tables[1].title}".{advice}'
             )
         return tables[0] if tables else None
 
@@ -93,51 +99,65 @@ class Assembly:
                 f'{self.draft.name}: no table lists students. Say which does with --table "students=NAME".'
             )
         items.is_open = not self.tables[f"{self.item}s"]
-        ids = {table: table.id_columns("student") for table in tables}
-        for table, columns in ids.items():
-            table.take("student", [table.keys[columns[0]]])
-            table.used |= dict.fromkeys(columns, "other names") | {columns[0]: "id"}
-        found = {table: find_layout(table, items, told) for table in self.tables["preferences"]}
-        found = found if any(found.values()) else {table: find_layout(table, items, told) for table in tables}
-        layouts = {table: layout for table, layout in found.items() if layout}
-        chooser = self._one(list(layouts), "students' choices")
-        if chooser is None:
-            raise InputError(
-                *self.draft.faults,
-                f'{tables[-1].sheet.name}: found no choices. Expected columns such as "Choice 1", a column for each '
-                f'{self.item}, or columns "{self.item}" and "rank". Name them with --column "choice=HEADER", in order.',
-            )
+        ids = {table: identities(table, items) for table in tables}
+        for table, ways in ids.items():
+            if len(ways[0]) == 1 and table.keys[ways[0][0]]:
+                table.take("student", [table.keys[ways[0][0]]])
+            _note_ids(table, ways, ways[0])
+        chooser, layout = self._choices(tables)
+        drop_non_answers(chooser, layout, [column for way in ids[chooser] for column in way])
         for index, table in enumerate(sorted(tables, key=lambda table: table is chooser)):
             rows = self._student_rows(table, ids[table], declares=not index)
             if table is not chooser:
                 for name, own in rows.items():
                     if own[1:]:
                         table.fault(own[1], None, f'student "{name}" is also in row {own[0].number}')
-            elif not layouts[table].long:
+            elif not layout.long:
                 keep_last_answers(table, rows)
             self.answers.append((table, rows))
-        lists = read_lists(layouts[chooser], self.answers[-1][1], mind_gaps=True)
+        lists = read_lists(layout, self.answers[-1][1], mind_gaps=True)
         for name, record in self.records["student"].items():
             record["preferences"] = lists.get(name, ())
+        for name, tiers in islice(((name, tiers) for name, tiers in lists.items() if tiers), 2):
+            self.source.reading.append(f"best first, {name} wants {in_words(tiers)}")
         silent = [name for name in self.records["student"] if not lists.get(name)]
         warn_about("students who made no choice stay unassigned", silent)
         for name in list(items.ids) if items.is_open else ():
             self.add(self.item, name, chooser.sheet.name)["capacity"] = self.source.capacity
         self._read_teams()
 
-    def _student_rows(self, table: Table, columns: list[int], declares: bool) -> dict[str, list[Row]]:
+    def _choices(self, tables: Sequence[Table]) -> tuple[Table, Layout]:
+        items, layouts = self.names[self.item], dict[Table, Layout]()
+        for among, guess in ((self.tables["preferences"], True), (tables, False), (self.tables["students"], True)):
+            layouts = layouts or {
+                t: found for t in among if (found := find_layout(t, items, self.source.layout, guess))
+            }
+        # Of two such tables, the one that is not named after the students may be the other side's.
+        order = sorted(layouts, key=lambda table: "student" not in table.title.casefold())
+        advice = "".join(f' If it ranks the students, use --table "priorities={t.title}".' for t in order[1:2])
+        if (chooser := self._one(order, "students' choices", advice)) is None:
+            raise InputError(
+                *self.draft.faults,
+                f'{tables[-1].sheet.name}: found no choices. Expected columns such as "Choice 1", a column for each '
+                f'{self.item}, or columns "{self.item}" and "rank". Name them with --column "choice=HEADER", in order, '
+                'or a whole ranking in one cell with --column "choices=HEADER".',
+            )
+        grids = [t for t in tables if t is not chooser and not items.is_open and find_grid(t, items)]
+        rule = f"left out a column for each {self.item}, in a table that is not one of priorities"
+        warn_about(rule, [table.sheet.name for table in grids])
+        return chooser, layouts[chooser]
+
+    def _student_rows(self, table: Table, ways: list[Identity], declares: bool) -> dict[str, list[Row]]:
         names, sample = self.names["student"], table.sheet.rows[:SAMPLE]
-        column = (
-            columns[0] if declares else max(columns, key=lambda c: sum(bool(names.find(r.cell(c))) for r in sample))
-        )
-        table.used |= dict.fromkeys(columns, "other names") | {column: "id"}
+        way = ways[0] if declares else max(ways, key=lambda w: sum(bool(names.find(name_in(r, w))) for r in sample))
+        _note_ids(table, ways, way)
 
         def owner_of(row: Row) -> Iterable[str]:
-            name = unguarded(row.cell(column))
+            name = name_in(row, way)
             if declares and name and name not in names.ids:
                 self.add("student", name, table.sheet.place(row))
-                names.aliases += [(row.cell(other), name) for other in columns[1:] if row.cell(other)]
-            return names.resolve(name, partial(table.sheet.place, row, column))
+                names.aliases += [(alias, name) for other in ways[1:] if (alias := name_in(row, other))]
+            return (name,) if name in names.ids else names.resolve(name, partial(table.sheet.place, row, way[0]))
 
         rows = rows_by_owner(table, owner_of)
         spellings = defaultdict(list)
@@ -154,13 +174,15 @@ class Assembly:
         return None
 
     def _read_teams(self) -> None:
-        if found := self.student_column("team"):
-            _, rows, column = found
-            teams = defaultdict(list)
-            for name, row in rows.items():
-                if not is_blank(row.cell(column)):
-                    teams[loose(row.cell(column))].append(name)
-            self.draft.document["teams"] = [team for team in teams.values() if team[1:]]
+        # A column that is named as both is one of partners.
+        partners, teams = self.student_column("partner"), self.student_column("team")
+        found = by_team(*teams, self.names["student"]) if teams else []
+        if partners:
+            taken = {name for team in found for name in team}
+            rows = {name: row for name, row in partners[1].items() if name not in taken}
+            found += by_partner(rows, partners[2], self.names["student"])
+        if partners or teams:
+            self.draft.document["teams"] = found
 
     def master_list(self) -> Tiers | None:
         return master_list(self.answers, self.records["student"], self.source.priority)
@@ -170,6 +192,15 @@ class Assembly:
         return rows_by_owner(
             table, lambda r: self.names[role].resolve(r.cell(column), partial(table.sheet.place, r, column))
         )
+
+    def priorities(self, table: Table, *roles: str) -> tuple[str, dict[str, Tiers]]:
+        """Which of `roles` ranks students in a table, and the lists. A matrix may lie either way round."""
+        students = self.names["student"]
+        role, grid = orientation(table, students, {role: self.names[role] for role in roles})
+        if grid is not None:
+            return role, lists_by_column(grid, self.owned_rows(table, "student"))
+        owners = self.owned_rows(table, role)
+        return role, self.ranked(table, find_layout(table, students) or table.lacks("student"), owners)
 
     def ranked(self, table: Table, layout: Layout | None, rows: Mapping[str, Row | list[Row]]) -> dict[str, Tiers]:
         """The lists that are not empty."""
@@ -186,3 +217,7 @@ class Assembly:
             for item in flatten(record["preferences"]):
                 result[item].append(student)
         return result
+
+
+def _note_ids(table: Table, ways: Sequence[Identity], chosen: Identity) -> None:
+    table.used |= {column: "other names" for way in ways for column in way} | dict.fromkeys(chosen, "id")

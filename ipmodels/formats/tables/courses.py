@@ -12,7 +12,7 @@ from ipmodels.formats.names import is_blank, loose, unguarded
 from ipmodels.formats.sheet import Row
 from ipmodels.formats.tables.applicants import rank_applicants
 from ipmodels.formats.tables.assembly import Assembly
-from ipmodels.formats.tables.layouts import find_layout, in_one_cell
+from ipmodels.formats.tables.layouts import in_one_cell
 from ipmodels.formats.tables.spare import warn_of_spare_columns
 from ipmodels.formats.tables.table import Table
 from ipmodels.formats.tables.timetable import Timetable
@@ -37,8 +37,7 @@ def read_courses(work: Assembly) -> None:
         if table and (column := table.take(role, as_="lists of students")) is not None:
             lists |= work.ranked(table, in_one_cell(table, work.names["student"], column), rows)
     for ranking in work.tables["priorities"]:
-        owners = work.owned_rows(ranking, "course") if ranking.columns("course") else ranking.lacks("course")
-        lists |= work.ranked(ranking, find_layout(ranking, work.names["student"]) or ranking.lacks("student"), owners)
+        lists |= work.priorities(ranking, "course")[1]
     document["master_list"] = master = work.master_list()
     for course, tiers in rank_applicants(work, lists, work.applicants(), master).items():
         work.records["course"][course]["preferences"] = tiers

@@ -1,15 +1,14 @@
 """Ranked lists from a table's rows, by the rules for untidy answers."""
 
-import contextlib
-import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from datetime import datetime
 from operator import itemgetter
 
 from combinatorial.errors import warn_about
 from combinatorial.parts.preferences import Tiers, tiers_of
 from ipmodels.formats.sheet import Row
-from ipmodels.formats.tables.layouts import Entry, Layout, has_gap
+from ipmodels.formats.tables.dates import readings
+from ipmodels.formats.tables.layouts.layout import Entry, Layout, has_gap
 from ipmodels.formats.tables.table import Table
 
 
@@ -21,44 +20,68 @@ def rows_by_owner(table: Table, owner_of: Callable[[Row], Iterable[str]]) -> dic
     return rows
 
 
+def drop_non_answers(table: Table, layout: Layout, ids: Iterable[int]) -> None:
+    """A form also stores its author's previews, and visits by people who filled in nothing."""
+    if table.stamp is None:
+        return
+    columns = [*ids, *layout.columns]
+    status = next((column for column, key in enumerate(table.keys) if key in ("responsetype", "status")), None)
+    idle = {
+        row.number: table.sheet.place(row)
+        for row in table.sheet.rows
+        if row.cell(status) in ("Survey Preview", "Survey Test", "Spam") or not any(map(row.cell, columns))
+    }
+    table.sheet.rows = [row for row in table.sheet.rows if row.number not in idle]
+    warn_about("left out previews, and responses with no student and no choice", list(idle.values()))
+
+
 def keep_last_answers(table: Table, rows: dict[str, list[Row]]) -> None:
-    twice = [owner for owner, own in rows.items() if own[1:]]
-    stamp = table.take("timestamp") if twice else None
-    for owner in twice:
-        rows[owner] = [_latest(rows[owner], stamp)]
+    twice = {owner: _finished(table, own) for owner, own in rows.items() if own[1:]}
+    if twice and table.stamp is not None:
+        table.used[table.stamp] = "timestamp"
+        twice = _latest(table, table.stamp, twice)
+    rows |= {owner: own[-1:] for owner, own in twice.items()}
     warn_about("answered more than once, so the last answer counts", [f"{s} (row {rows[s][0].number})" for s in twice])
 
 
-def _latest(rows: list[Row], stamp: int | None) -> Row:
-    """By the timestamps, if day-first and month-first readings do not disagree. Otherwise the lowest row."""
-    winners = set()
-    for order in ((0, 1, 2), (2, 1, 0), (2, 0, 1)):
-        with contextlib.suppress(ValueError, IndexError, OverflowError):
-            winners.add(max((_moment(row.cell(stamp), order), index) for index, row in enumerate(rows))[1])
-    return rows[winners.pop() if len(winners) == 1 else -1]
+def _finished(table: Table, rows: list[Row]) -> list[Row]:
+    column = table.keys.index("finished") if "finished" in table.keys else None
+    return [row for row in rows if row.cell(column).casefold() not in ("false", "0")] or rows
 
 
-def _moment(text: str, order: tuple[int, int, int]) -> datetime:
-    numbers = list(map(int, re.findall(r"\d+", text)))
-    year, month, day = (numbers[index] for index in order)
-    hour, minute, second = [*numbers[3:], 0, 0, 0][:3]
-    if half := re.search(r"([ap])\.?m\b", text.casefold()):
-        hour = hour % 12 + 12 * (half[1] == "p")
-    if order[0] == 0 and year < 100:
-        raise ValueError("a year that comes first has four digits")
-    return datetime(year, month, day, hour, minute, second)
+def _latest(table: Table, stamp: int, twice: Mapping[str, list[Row]]) -> dict[str, list[Row]]:
+    """Each one's latest row. There are two if it depends on whether the day or the month comes first."""
+    # The other rows are read only if they could settle that.
+    for rows in ([row for own in twice.values() for row in own], table.sheet.rows):
+        latest: dict[str, dict[int, Row]] = {owner: {} for owner in twice}
+        for column in readings([row.cell(stamp) for row in rows]):
+            moments = {row.number: moment for row, moment in zip(rows, column)}
+            for owner, own in twice.items():
+                dated = all(moments[row.number] or not row.cell(stamp) for row in own)
+                last = max(own, key=lambda row: ((dated and moments[row.number]) or datetime.min, row.number))
+                latest[owner][last.number] = last
+        if not (unsure := [owner for owner in twice if len(latest[owner]) > 1]):
+            break
+    undated = [row for own in twice.values() for row in own if row.cell(stamp) and not moments[row.number]]
+    warn_about("this is no date, so the lowest row is the last answer", [table.sheet.place(r, stamp) for r in undated])
+    warn_about("the day or the month could come first in the timestamps, so the lower row is the last answer", unsure)
+    return {owner: [own[number] for number in sorted(own)] for owner, own in latest.items()}
 
 
 def read_lists(layout: Layout, rows: dict[str, list[Row]], mind_gaps: bool = False) -> dict[str, Tiers]:
     lists, repeats, gaps = {}, [], []
     for owner, own in rows.items():
-        entries: list[Entry] = sorted((entry for row in own for entry in layout.entries(row)), key=itemgetter(1))
-        best = {}
-        for name, key in entries:
-            if name in best:
-                repeats.append(f"{owner} lists {name} again")
-            else:
-                best[name] = key
+        entries: list[Entry] = []
+        for row in own:
+            entries += layout.entries(row)
+        entries.sort(key=itemgetter(1))
+        best = dict(entries)
+        if len(best) < len(entries):
+            best = {}
+            for name, key in entries:
+                if name in best:
+                    repeats.append(f"{owner} lists {name} again")
+                best.setdefault(name, key)
         if mind_gaps and layout.numbered and has_gap([key for _, key in entries]):
             gaps.append(owner)
         lists[owner] = tiers_of(best.items())

@@ -54,9 +54,8 @@ def read_projects(work: Assembly) -> None:
         if ranking.columns("lecturer"):
             _read_lecturers_lists(work, ranking, work.owned_rows(ranking, "lecturer"), lists)
         else:
-            owners = work.owned_rows(ranking, "project") if ranking.columns("project") else ranking.lacks("project")
-            layout = find_layout(ranking, work.names["student"]) or ranking.lacks("student")
-            own_lists |= work.ranked(ranking, layout, owners)
+            role, ranked = work.priorities(ranking, "project", "lecturer")
+            (own_lists if role == "project" else lists["student"]).update(ranked)
     master, offers = work.master_list(), defaultdict(list)
     for name, project in projects.items():
         if "lecturer" not in project and (master is not None or name in own_lists):

@@ -4,15 +4,17 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from combinatorial.errors import Fault, InputError
+from combinatorial.errors import Fault, InputError, quoted, warn_about
 from combinatorial.instance import Instance
 from ipmodels.formats import workbook
+from ipmodels.formats.names import loose
 from ipmodels.formats.sheet import Sheet
 from ipmodels.formats.source import Source
 from ipmodels.formats.tables.assembly import Assembly
 from ipmodels.formats.tables.courses import read_courses
 from ipmodels.formats.tables.projects import read_projects
 from ipmodels.formats.tables.roles import sheets_in, sort_tables
+from ipmodels.formats.tables.table import Table
 
 
 def read(path: Path, source: Source) -> Instance:
@@ -36,7 +38,7 @@ def _assemble(name: str, sheets: Mapping[str, Sheet], source: Source) -> Instanc
             f"{name}: {tables['courses'][0].title} lists courses and {tables['projects'][0].title} projects. "
             'Leave one out with --table "ignore=NAME".'
         )
-    if not tables["courses"] and not tables["projects"] and (source.capacity is None or not people):
+    if not tables["courses"] and not tables["projects"] and source.capacity is None:
         raise InputError(
             f"{name}: no table lists the courses or projects. Give a folder or workbook that has one, say which it is "
             'with --table "projects=NAME", or take them from the choices with --capacity N.'
@@ -49,6 +51,7 @@ def _assemble(name: str, sheets: Mapping[str, Sheet], source: Source) -> Instanc
     every = [table for own in tables.values() for table in own]
     try:
         (read_courses if kind == "courses" else read_projects)(work)
+        _check_flags(name, every, source)
         for names in work.names.values():
             names.warn()
         return work.draft.build()
@@ -60,3 +63,14 @@ def _assemble(name: str, sheets: Mapping[str, Sheet], source: Source) -> Instanc
         raise refusal from None
     finally:
         source.reading[described:described] = [table.reading() for table in every]
+
+
+def _check_flags(name: str, tables: list[Table], source: Source) -> None:
+    """A flag that had no effect shows that its user takes the tables for something else."""
+    heeded = set().union(*(table.heeded for table in tables))
+    if source.layout and "--layout" not in heeded:
+        raise InputError(f"{name}: the cells of no table fit --layout {source.layout}. Leave it out.")
+    if source.scale and "--scale" not in heeded:
+        raise InputError(f"{name}: no rating is any of the words of --scale. Correct them, or leave it out.")
+    unseen = [quoted(value) for value in source.unwanted if f"--unwanted {loose(str(value))}" not in heeded]
+    warn_about("no answer is what --unwanted names", unseen)

@@ -9,17 +9,12 @@ from combinatorial.errors import Fault, InputError, choose, no_such, warn_about
 from ipmodels.formats import vocabulary, workbook
 from ipmodels.formats.sheet import Sheet, key_of
 from ipmodels.formats.source import Source
+from ipmodels.formats.tables.evidence import settle_roles
 from ipmodels.formats.tables.table import Table
 
 SUFFIXES = (".csv", ".tsv", *workbook.SUFFIXES)
 ROLES = ("students", "preferences", "courses", "projects", "lecturers", "limits", "priorities", "ignore")
 
-_SUBJECTS = re.compile(
-    "(?P<students>student|applicant|roster|classlist)|(?P<lecturers>lecturer|supervisor|staff|advis|teacher|faculty)"
-    "|(?P<courses>course|module|elective|section|classes)|(?P<projects>project|topic|thes[ie]s)"
-)
-_LIMITS = re.compile("limit|constraint|clash")
-_ANSWERS = re.compile("pref|choice|respons|rank|bids|answer|score|rating|wish|priorit")
 _RESULT_HEADERS = (["student", "course", "rank", "credits"], ["student", "project", "rank", "lecturer"])
 
 
@@ -40,7 +35,9 @@ def sheets_in(path: Path, source: Source) -> dict[str, Sheet]:
     for file in files_in(path):
         own = sheets_in(file, source)
         first_rows = [sheet.rows[0].cells for sheet in own.values() if sheet.rows]
-        is_pairs = any(row in _RESULT_HEADERS for row in first_rows) and not _ANSWERS.search(key_of(file.stem))
+        is_pairs = any(row in _RESULT_HEADERS for row in first_rows) and not vocabulary.ANSWERS.search(
+            key_of(file.stem)
+        )
         if {"By student", "Summary"} <= own.keys() or (is_pairs and len(own) == 1):
             source.files.remove(file.resolve())
             source.reading.append(f"{file.name} is a result, and was left out")
@@ -70,6 +67,8 @@ def sort_tables(sheets: Mapping[str, Sheet], source: Source, faults: list[Fault]
     by_role = defaultdict(list)
     for table in tables:
         table.role = told.get(table.title) or next(_roles(table), "unknown")
+    settle_roles(tables, told)
+    for table in tables:
         by_role[table.role].append(table)
     warn_about(
         "left out tables that were not recognised (say what they are with --table)",
@@ -95,14 +94,14 @@ def choice_columns(table: Table) -> list[int]:
 def _roles(table: Table) -> Iterator[str]:
     """The likeliest first, from the title and the headers together."""
     title = key_of(_bare(table.title))
-    subject = found.lastgroup if (found := _SUBJECTS.search(title)) else None
+    subject = found.lastgroup if (found := vocabulary.SUBJECTS.search(title)) else None
     first = {role: min(columns) for role in vocabulary.NOUNS if (columns := table.columns(role))}
     kinds = [f"{role}s" for role in ("course", "project") if role in first]
     caps = table.columns("max-courses") or table.columns("max-credits")
     members = table.columns("courses") or table.columns("semester") or "course" in first
     has_capacity = table.columns("capacity")
-    if (_LIMITS.search(title) and members and (caps or not has_capacity or not subject)) or (
-        caps and table.columns("courses") and not subject and not _ANSWERS.search(title)
+    if (vocabulary.LIMITS.search(title) and members and (caps or not has_capacity or not subject)) or (
+        caps and table.columns("courses") and not subject and not vocabulary.ANSWERS.search(title)
     ):
         yield "limits"
     if has_capacity and subject != "students" and "student" not in first and not choice_columns(table):
@@ -111,7 +110,7 @@ def _roles(table: Table) -> Iterator[str]:
         yield (
             "lecturers" if "lecturer" in first and not own_id else "courses" if table.columns("credits") else "projects"
         )
-    if _ANSWERS.search(title):
+    if vocabulary.ANSWERS.search(title):
         leader = min(first, key=first.__getitem__, default="student")
         other_side = leader != "student" and (subject == f"{leader}s" or "priorit" in title)
         yield "priorities" if other_side else "students" if "priorit" in title else "preferences"

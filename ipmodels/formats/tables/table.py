@@ -3,15 +3,31 @@
 import re
 from collections.abc import Iterable, Iterator
 from decimal import Decimal
+from functools import cached_property
+from itertools import islice
 from typing import Any
 
 from combinatorial.errors import Fault, InputError, quoted, some, warn_about
 from ipmodels.formats import vocabulary
-from ipmodels.formats.sheet import TITLE_ROWS, Row, Sheet, key_of
+from ipmodels.formats.names import loose, unguarded
+from ipmodels.formats.sheet import Row, Sheet, key_of
 from ipmodels.formats.source import Source
+from ipmodels.formats.tables.cells import are_times
+from ipmodels.formats.tables.headers import find_header
 
-_USUAL = frozenset().union(
-    *vocabulary.COLUMNS.values(), *vocabulary.IDS.values(), vocabulary.HIGH_FIRST, vocabulary.LOW_FIRST, vocabulary.ITEM
+SAMPLE = 500
+"""How many rows or cells are looked at to judge a reading."""
+
+_USUAL = (
+    frozenset()
+    .union(
+        *vocabulary.COLUMNS.values(),
+        *vocabulary.IDS.values(),
+        vocabulary.HIGH_FIRST,
+        vocabulary.LOW_FIRST,
+        vocabulary.ITEM,
+    )
+    .union(vocabulary.ALSO_HIGH_FIRST, vocabulary.ALSO_LOW_FIRST, vocabulary.EITHER_FIRST)
 )
 
 
@@ -19,22 +35,66 @@ class Table:
     """Notes each column that is used, so that it can say how it was understood."""
 
     def __init__(self, title: str, sheet: Sheet, source: Source, faults: list[Fault]) -> None:
-        self.title, self.sheet, self.faults = title, sheet, faults
+        self.title, self.sheet, self.source, self.faults = title, sheet, source, faults
         self.told = {role: tuple(map(key_of, headers)) for role, headers in source.columns.items()}
-        named = set().union(*self.told.values())
-
-        def recognises(cell: str) -> int:
-            # "First choice" may also be an answer, so it counts for less.
-            if key_of(cell) in named or vocabulary.meaning(cell) in _USUAL:
-                return 100
-            return cell[:1].isalpha() and vocabulary.choice_number(cell) is not None
-
-        sheet.take_header(recognises, or_widest=True)
+        self._known = _USUAL.union(*self.told.values())
+        self.has_header = find_header(sheet, lambda cell: self._key(cell) in self._known)
         self.header, self.role = sheet.header, ""
-        self.keys = [key_of(h) if key_of(h) in named | _USUAL else vocabulary.meaning(h) for h in self.header]
+        self.keys = list(map(self._key, self.header))
         self.used: dict[int, str] = {}
+        self.heeded: set[str] = set()
+        """The flags that had an effect on it."""
+        self._unwanted = {loose(str(value)) for value in source.unwanted}
+        self._samples: dict[int, list[str]] = {}
         if sheet.rows[1:] and re.fullmatch("(grand)?totals?|sum", key_of(next(filter(None, sheet.rows[-1].cells)))):
             warn_about("left out a last row of totals", [sheet.place(sheet.rows.pop())])
+
+    def _key(self, header: str) -> str:
+        if (key := key_of(header)) in self._known:
+            return key
+        # The corner of a matrix names its rows, and then its columns.
+        down, *across = map(vocabulary.meaning, re.split(r"[\\/]", header, maxsplit=1))
+        is_corner = across and all(any(key in nouns for nouns in vocabulary.NOUNS.values()) for key in (down, *across))
+        return down if is_corner else vocabulary.meaning(header)
+
+    def is_known(self, column: int) -> bool:
+        """Whether a column's header is a usual one, or was named with a flag."""
+        return self.keys[column] in self._known
+
+    def assume(self, column: int, key: str) -> None:
+        """Treat a column as if it had a usual header, which its cells suggest."""
+        self.keys[column] = key
+        warn_about(f"by its cells, took a column for the {key}", [self.place(column)])
+
+    def free(self) -> list[int]:
+        return [column for column, header in enumerate(self.header) if header and column not in self.used]
+
+    def sample(self, column: int) -> list[str]:
+        """A column's first cells that are not empty."""
+        if column not in self._samples:
+            cells = (row.cells[column] for row in self.sheet.rows if column < len(row.cells))
+            self._samples[column] = list(islice(filter(None, cells), SAMPLE))
+        return self._samples[column]
+
+    @cached_property
+    def stamp(self) -> int | None:
+        """The column that says when each row was sent in, if the table comes from a form."""
+        by_cells = (column for column in reversed(range(len(self.header))) if are_times(self.sample(column)))
+        return next(iter(self.columns("timestamp") or by_cells), None)
+
+    def owner(self, row: Row) -> str:
+        """Whose row it is, as far as the columns taken so far show."""
+        columns = [column for column, use in self.used.items() if use == "id"] or list(self.used)[:1]
+        return " ".join(unguarded(row.cell(column)) for column in columns) or f"row {row.number}"
+
+    def is_unwanted(self, cell: str) -> bool:
+        if self._unwanted and loose(cell) in self._unwanted:
+            self.heeded.add(f"--unwanted {loose(cell)}")
+            return True
+        return False
+
+    def place(self, column: int) -> str:
+        return f"{self.sheet.name}, column {quoted(self.header[column]) if self.header[column] else column + 1}"
 
     def rows(self, ragged: bool = False) -> Iterator[Row]:
         for row in self.sheet.rows:
@@ -66,13 +126,7 @@ class Table:
         return found[0]
 
     def id_columns(self, role: str) -> list[int]:
-        # Microsoft Forms numbers its responses in a column "ID", and fills "Email" only for those signed in.
         found = self.columns(role, vocabulary.IDS[role])
-        if "completiontime" in self.keys:
-            sample = self.sheet.rows[:TITLE_ROWS]
-            found = [
-                c for c in found if self.keys[c] != "id" and any(r.cell(c) not in ("", "anonymous") for r in sample)
-            ]
         if not found and self.keys[:1] in ([""], ["unnamed0"]):
             return [0]
         return found or self.lacks(role)

@@ -1,0 +1,134 @@
+"""The ways in which a table can hold ranked lists. Its headers propose one, and its cells must bear it out."""
+
+from combinatorial.errors import InputError, quoted, warn_about
+from ipmodels.formats import vocabulary
+from ipmodels.formats.names import Names
+from ipmodels.formats.tables.cells import MOST, are_numbers, share
+from ipmodels.formats.tables.layouts import wide
+from ipmodels.formats.tables.layouts.grid import Grid, find_grid
+from ipmodels.formats.tables.layouts.layout import Layout, settle
+from ipmodels.formats.tables.layouts.long import groups, long
+from ipmodels.formats.tables.layouts.one_cell import in_one_cell, lists_in, orders_differ
+from ipmodels.formats.tables.layouts.ratings import are_ratings, is_rating
+from ipmodels.formats.tables.table import SAMPLE, Table
+
+__all__ = ["LAYOUTS", "SAMPLE", "Layout", "find_layout", "in_one_cell"]
+
+LAYOUTS = ("wide", "long", "ranks", "scores")
+
+
+def find_layout(table: Table, names: Names, told: str | None = None, guess: bool = True) -> Layout | None:
+    """How a table ranks `names`, if it does. Its id column must have been taken.
+
+    Without `guess`, columns count only if their headers say what they are.
+    """
+    layout = _find(table, names, told, guess)
+    if layout is not None:
+        table.used |= layout.columns
+    return layout
+
+
+def _find(table: Table, names: Names, told: str | None, guess: bool) -> Layout | None:
+    usual = vocabulary.NOUNS[names.role] if names.role == "student" else vocabulary.ITEM
+    items = table.columns(names.role, usual)
+    if told == "long" and items:
+        return long(table, names, table.take(names.role, usual) or items[0], told)
+    grid = find_grid(table, names, told)
+    for column in table.columns("choices", ()):
+        return grid.read(told) if grid and column in grid.columns else in_one_cell(table, names, column)
+    columns = wide.by_headers(table, names)
+    if grid and told in ("ranks", "scores") and are_ratings(table, grid.columns):
+        return grid.read(told)
+    if columns:
+        return _choices_or_grid(table, names, columns, grid, told)
+    if (not grid or not are_ratings(table, grid.columns)) and table.columns("choices"):
+        column = table.take("choices") or table.columns("choices", ())[0]
+        return in_one_cell(table, names, column)
+    columns = wide.by_cells(table, names) if guess or grid else []
+    lists = [column for column in table.free() if lists_in(table, names, column)] if guess or grid else []
+    if grid and lists:
+        return _among(table, {_choices_flag(table, c): in_one_cell(table, names, c) for c in lists}, grid)
+    if grid:
+        overlap = grid.columns.keys() & columns
+        return _choices_or_grid(table, names, columns, grid, told, by_cells=True) if overlap else grid.read(told)
+    if items and told != "wide" and (not (columns or lists) or _holds_items(table, names, items[0])):
+        return long(table, names, table.take(names.role, usual) or items[0], told)
+    if lists and len(columns) <= len(lists):
+        return _lists(table, names, lists)
+    if len(columns) == 1 and table.stamp is None and any(rows[1:] for rows in groups(table)):
+        return long(table, names, columns[0], told)
+    return _choices_or_grid(table, names, columns, None, told, by_cells=True) if columns else None
+
+
+def _holds_items(table: Table, names: Names, column: int) -> bool:
+    """Moodle has a column "Course" for where the form was."""
+    return len(set(table.sample(column))) > 1 if names.is_open else wide.fit(table, names, column) > 0
+
+
+def _choices_flag(table: Table, column: int, role: str = "choices") -> str:
+    return f'--column "{role}={table.header[column]}"'
+
+
+def _among(table: Table, readings: dict[str, Layout], grid: Grid) -> Layout:
+    ways = [False, True] if grid.ratings.scored is None else [grid.ratings.scored]
+    readings |= {f"--layout {'scores' if scored else 'ranks'}": grid.layout(scored) for scored in ways}
+    header = quoted(table.header[min(grid.columns)])
+    return settle(table, f"a column such as {header} may or may not rank or score a {grid.names.role}", readings)
+
+
+def _lists(table: Table, names: Names, columns: list[int]) -> Layout:
+    """Lists under headers that do not say that they are rankings."""
+    readings = {_choices_flag(table, column): in_one_cell(table, names, column) for column in columns}
+    if columns[1:]:
+        return settle(table, f"several columns list {names.role}s", readings)
+    lists = lists_in(table, names, columns[0])
+    if not orders_differ(lists) and len(set(map(frozenset, lists))) > 1:
+        readings[_choices_flag(table, columns[0], "choice")] = wide.wide(table, names, columns)
+        return settle(table, f"{quoted(table.header[columns[0]])} could hold rankings, or ticked boxes", readings)
+    return next(iter(readings.values()))
+
+
+def _choices_or_grid(
+    table: Table, names: Names, columns: list[int], grid: Grid | None, told: str | None, by_cells: bool = False
+) -> Layout:
+    layout, is_told = wide.wide(table, names, columns), told == "wide" or bool(table.columns("choice"))
+    cells = [cell for column in columns for cell in table.sample(column)[:50]]
+    if grid and grid.columns.keys() & columns:
+        as_names = are_numbers(cells) if names.is_open else share(names.count, cells) >= MOST
+        if not as_names and are_ratings(table, grid.columns):
+            if is_told:
+                _refuse_as_choices(table, names, columns[0], told)
+            return grid.read(told)
+        if not is_told and share(is_rating, cells) >= MOST and (names.is_open or grid.covers_all()):
+            return _among(table, {"--layout wide": layout}, grid)
+    elif grid and not is_told and are_ratings(table, grid.columns):
+        if not names.is_open and share(names.count, cells) < MOST / 2:
+            return grid.read(told)
+        if len(grid.columns) > len(columns) and not names.is_open:
+            return _among(table, {"--layout wide": layout}, grid) if columns[1:] else grid.read(told)
+        warn_about("left out a grid, as other columns hold the choices", [table.place(min(grid.columns))])
+    if not columns[1:] and told != "wide" and orders_differ(lists_in(table, names, columns[0])):
+        readings = {_choices_flag(table, columns[0]): in_one_cell(table, names, columns[0]), "--layout wide": layout}
+        if not is_told and vocabulary.choice_number(table.header[columns[0]]) != 1:
+            return next(iter(readings.values()))
+        return settle(
+            table, f"{quoted(table.header[columns[0]])} seems to hold whole rankings, not one choice", readings
+        )
+    if by_cells:
+        wide.warn_of_guess(table, columns)
+    else:
+        wide.refuse_repeats(table, columns)
+    wide.warn_of_others(table, names, columns)
+    if told == "wide":
+        table.heeded.add("--layout")
+    return layout
+
+
+def _refuse_as_choices(table: Table, names: Names, column: int, told: str | None) -> None:
+    example = next(iter(table.sample(column)), "")
+    advice = "Leave out --layout wide" if told == "wide" else "Leave out each --column for a choice"
+    advice += ", or add --layout ranks if the lowest is best" * (told is None and is_rating(example or "-"))
+    raise InputError(
+        f"{table.place(column)}: {quoted(example)} is no {names.role}. The headers name the {names.role}s, and the "
+        f"cells rate them. {advice}."
+    )

@@ -1,0 +1,181 @@
+"""A column for each course or project, whose cells rank or rate it."""
+
+import re
+from collections import Counter, defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property, partial
+
+from combinatorial.errors import InputError, quoted, warn_about
+from ipmodels.formats import vocabulary
+from ipmodels.formats.names import Names
+from ipmodels.formats.sheet import Row, key_of
+from ipmodels.formats.tables.cells import MOST, are_numbers, are_times, is_number, share
+from ipmodels.formats.tables.headers import Label, labels
+from ipmodels.formats.tables.layouts.layout import Entry, Layout
+from ipmodels.formats.tables.layouts.ratings import Ratings, are_ratings, is_ranking, is_rating
+from ipmodels.formats.tables.table import SAMPLE, Table
+
+_THING = re.compile(r"(?i)(project|course|module|topic|elective|student)\W*")
+_OF_FORMS = re.compile("(response(id)?|lastpage|seed|progress|finished|status|duration|location(lat|long)itude)$")
+_POSITION = re.compile(r"(?i)(choice|pref\w*|pick|wish|rank|priority)\W*(no\W*|number )?$")
+
+
+@dataclass
+class Grid:
+    table: Table
+    names: Names
+    columns: dict[int, Label]
+
+    @cached_property
+    def ratings(self) -> Ratings:
+        return Ratings(self.table, list(self.columns), next(iter(self.columns.values())).question)
+
+    def layout(self, scored: bool) -> Layout:
+        table, ratings, sign = self.table, self.ratings, -1 if scored else 1
+        place = f"{table.sheet.name}, header"
+        ids = [(c, self.names.resolve(label.text, partial(str, place))) for c, label in self.columns.items()]
+
+        def entries(row: Row) -> Iterator[Entry]:
+            cells = row.cells
+            for column, found in ids:
+                if column < len(cells) and cells[column] and (value := ratings.value(row, column)):
+                    for name in found:
+                        yield name, sign * value
+
+        numbered = not scored and "--scale" not in table.heeded
+        return Layout(entries, dict.fromkeys(self.columns, ratings.meaning(scored)), numbered=numbered)
+
+    def read(self, told: str | None, by_column: bool = False) -> Layout:
+        """With `by_column`, a list runs down a column and not along a row."""
+        self._check_strangers()
+        table, rows = self.table, self.table.sheet.rows
+        if by_column:
+            lists = [[row.cell(column) for row in rows] for column in self.columns]
+        else:
+            lists = [[row.cell(column) for column in self.columns] for row in rows[:SAMPLE]]
+        layout = self.ratings.choose(lists, self.layout, told)
+        zeros = (table.sheet.place(r, c) for r in rows[:SAMPLE] for c in self.columns if r.cell(c) in ("0", "0.0"))
+        if zero := next(zeros, None):
+            warn_about("a 0, like a blank, means not wanted", [zero])
+        return layout
+
+    def covers_all(self) -> bool:
+        return len({name for label in self.columns.values() for name in self.names.find(label.text)}) >= len(
+            self.names.ids
+        )
+
+    def _check_strangers(self) -> None:
+        """A misspelt header among the others would silently lose everyone's answers for it."""
+        table, names = self.table, self.names
+        questions = {label.question for label in self.columns.values()}
+        answers = {cell for column in self.columns for cell in table.sample(column)}
+        for_priority = {key_of(word) for word in re.split("[,:]", table.source.priority or "")}
+        first, last, complete, spare = min(self.columns), max(self.columns), self.covers_all(), []
+        for column in table.free():
+            if column in self.columns or table.is_known(column) or table.keys[column] in for_priority:
+                continue
+            header, cells = table.header[column], table.sample(column)
+            *_, label = Label("", header), *(x for x in labels(header) if x.question in questions)
+            alike = share(answers.__contains__, cells) >= MOST and first - 1 <= column <= last + 1
+            numbers = not complete and are_numbers(cells) and column >= first - 1
+            if not cells or not (label.question or ("" in questions and (alike or numbers))):
+                continue
+            bare = re.sub(r"\s*[(\[][^()\[\]]*[)\]]$", "", label.text)
+            if complete or (label.question and not are_ratings(table, [column]) and not alike):
+                spare.append(table.place(column))
+            elif names.find(bare) and all(names.find(bare) != names.find(x.text) for x in self.columns.values()):
+                warn_about(f"took a header for a {names.role}'s id", [f"{quoted(label.text)} as {quoted(bare)}"])
+                self.columns[column] = Label(label.question, bare)
+            else:
+                self.columns[column] = label
+        warn_about(f"left out a column of the grid that is no {names.role}'s", spare)
+        self.__dict__.pop("ratings", None)
+
+
+def find_grid(table: Table, names: Names, told: str | None = None) -> Grid | None:
+    groups = _unlisted_groups(table, told) if names.is_open else _listed_groups(table, names)
+    if chosen := set(table.columns("choices", ())) | set(table.columns("choice")):
+        groups = [group for group in groups if chosen & group.keys()] or groups
+    meant = Counter(names.find(label.text) or label.text for group in groups for label in group.values())
+    if groups[1:] and max(meant.values()) > 1:
+        groups = [group for group in groups if are_ratings(table, group)] or groups
+        groups = [group for group in groups if _holds_rankings(table, group)] or groups
+        if groups[1:]:
+            flags = " or ".join(f'--column "choices={table.header[min(group)]}"' for group in groups)
+            raise InputError(
+                f"{table.sheet.name}: several grids rate the {names.role}s. Say which counts with {flags}."
+            )
+    columns = dict(sorted(pair for group in groups for pair in group.items()))
+    return Grid(table, names, columns) if columns else None
+
+
+def _listed_groups(table: Table, names: Names) -> list[dict[int, Label]]:
+    """The columns whose headers name something, by question."""
+    groups, numbered = defaultdict[str, dict[int, Label]](dict), _by_number(names)
+    for column in table.free():
+        for label in labels(table.header[column]):
+            if label.text.isdecimal() and _POSITION.search(label.question):
+                continue
+            if _THING.fullmatch(label.question) and not names.find(label.text):
+                label = Label(label.question, numbered.get(label.text, ""))
+            if names.find(label.text):
+                groups[re.sub(r"^\d+\|$", "|", label.question)][column] = label
+                break
+    return [
+        group
+        for question, group in groups.items()
+        if question[-1:] in ("", "[") or (len(group) >= min(2, len(names.ids)) and are_ratings(table, group))
+    ]
+
+
+def _by_number(names: Names) -> dict[str, str]:
+    """P1 for "1", if the ids are one word with a number after it."""
+    parts = [re.fullmatch(r"(\D+)0*(\d{1,4})", name) for name in names.ids] if len(names.ids) < 10**4 else []
+    alike = all(parts) and len({part[1] for part in parts if part}) == 1
+    return {part[2]: part[0] for part in parts if part and alike}
+
+
+def _unlisted_groups(table: Table, told: str | None) -> list[dict[int, Label]]:
+    """With no table of projects, the headers that share a question, or else the unknown ones, if the cells rate."""
+    by_question = defaultdict[str, dict[int, Label]](dict)
+    for column in table.free():
+        for label in labels(table.header[column]):
+            is_position = vocabulary.choice_number(label.text) is not None and not label.text.isdecimal()
+            if label.question.endswith(("[", " - ", " – ", "->", ".", ":")) and label.text and not is_position:
+                by_question[label.question][column] = label
+    groups, taken = [], set[int]()
+    # The longest question that all of a grid's columns share, and a bracket before any other joint.
+    for question in sorted(by_question, key=lambda q: (-len(by_question[q]), q[-1] != "[", -len(q))):
+        group = by_question[question]
+        by_position = all(label.text.isdecimal() for label in group.values())
+        rated = all(are_numbers(table.sample(c)) for c in group) if by_position else are_ratings(table, group)
+        if len(group) > 1 and rated and not taken & group.keys():
+            groups.append(group)
+            taken |= group.keys()
+    if groups:
+        return groups
+    spare = [c for c in table.free() if not table.is_known(c) or c in table.columns("choice")]
+    plain = {c: Label("", table.header[c]) for c in spare if _may_be_item(table, c)}
+    says_so = told in ("ranks", "scores") or table.source.scale
+    return [plain] if len(plain) > 1 and (says_so or _holds_rankings(table, plain)) else []
+
+
+def _may_be_item(table: Table, column: int) -> bool:
+    header, cells, scale = table.header[column], table.sample(column), set(map(key_of, table.source.scale))
+    is_position = vocabulary.choice_number(header) is not None and not (_THING.match(header) or is_number(header))
+    if is_position or _OF_FORMS.match(table.keys[column]) or not table.has_header or are_times(cells):
+        return False
+    return share(lambda cell: is_rating(cell) or key_of(cell) in scale or table.is_unwanted(cell), cells) >= MOST
+
+
+def _holds_rankings(table: Table, columns: dict[int, Label]) -> bool:
+    rows = [[cell for column in columns if (cell := row.cell(column))] for row in table.sheet.rows[:50]]
+
+    def ranks(cells: list[str]) -> bool:
+        found = [re.match(r"\d{1,4}", cell) for cell in cells]
+        values = [int(n[0]) if n else vocabulary.choice_number(cell) or 0 for n, cell in zip(found, cells)]
+        wanted = sorted(filter(None, values))
+        return bool(wanted) and is_ranking(wanted) and 3 * len(set(wanted)) >= 2 * len(wanted)
+
+    return sum(map(ranks, rows)) >= 0.8 * max(sum(map(bool, rows)), 1)

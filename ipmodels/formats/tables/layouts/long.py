@@ -1,0 +1,70 @@
+"""A row for each choice, with its rank or score."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+
+from ipmodels.formats.names import Names, is_blank
+from ipmodels.formats.sheet import Row
+from ipmodels.formats.tables.cells import are_times
+from ipmodels.formats.tables.layouts.layout import Entry, Layout, named
+from ipmodels.formats.tables.layouts.ratings import Ratings, are_ratings
+from ipmodels.formats.tables.table import SAMPLE, Table
+
+
+def groups(table: Table) -> list[list[Row]]:
+    """The early rows, by whose they are."""
+    rows = defaultdict(list)
+    for row in table.sheet.rows[: 5 * SAMPLE]:
+        rows[table.owner(row)].append(row)
+    return list(rows.values())
+
+
+def long(table: Table, names: Names, column: int, told: str | None) -> Layout:
+    table.used[column] = names.role
+    scored = told == "scores" or bool(table.told.get("score")) or (told != "ranks" and not table.columns("rank"))
+    roles = ("score", "rank") if scored else ("rank", "score")
+    values = next((found for role in roles if (found := table.take(role)) is not None), None)
+    # "Preference" heads ratings as often as it heads ranks.
+    is_sure = values is not None and (table.keys[values] != "preference" or bool(table.told.get("rank")))
+    if told:
+        table.heeded.add("--layout")
+    if values is None and told != "long":
+        values = _varying(table)
+    if values is None:
+
+        def in_order(row: Row) -> Iterator[Entry]:
+            return ((name, row.number) for name in named(table, names, row.cell(column), row, column))
+
+        return Layout(in_order, {column: "choices (in the order of the rows)"}, long=True, numbered=False)
+    ratings, place = Ratings(table, [values]), values
+
+    def layout(scored: bool) -> Layout:
+        def entries(row: Row) -> Iterator[Entry]:
+            found, cell = named(table, names, row.cell(column), row, column), row.cell(place)
+            if found and not scored and is_blank(cell) and not table.is_unwanted(cell):
+                table.fault(row, place, "the rank is missing")
+            value = ratings.value(row, place)
+            if value is None and not scored and cell in ("0", "0.0") and not table.is_unwanted(cell):
+                value = 0
+            if value is not None:
+                yield from ((name, -value if scored else value) for name in found)
+
+        return Layout(entries, {place: ratings.meaning(scored)}, long=True, numbered=not scored)
+
+    if (is_sure or told == "long") and told not in ("ranks", "scores"):
+        return layout(scored if ratings.scored is None else ratings.scored)
+    return ratings.choose([[row.cell(values) for row in rows] for rows in groups(table)], layout, told)
+
+
+def _varying(table: Table) -> int | None:
+    """The one column of ratings, under a header that we do not know, that differs among a student's rows."""
+    own = groups(table)
+    found = [
+        column
+        for column in table.free()
+        if not table.is_known(column)
+        and are_ratings(table, [column])
+        and not are_times(table.sample(column))
+        and any(len({row.cell(column) for row in rows}) > 1 for rows in own)
+    ]
+    return found[0] if len(found) == 1 else None

@@ -1,0 +1,103 @@
+"""A column for each choice, whose cells name what was chosen."""
+
+import re
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Sequence
+
+from combinatorial.errors import InputError, quoted, warn_about
+from ipmodels.formats import vocabulary
+from ipmodels.formats.names import Names
+from ipmodels.formats.sheet import Row
+from ipmodels.formats.tables.cells import MOST, are_numbers, are_times, share
+from ipmodels.formats.tables.layouts.layout import Entry, Layout, named
+from ipmodels.formats.tables.roles import choice_columns
+from ipmodels.formats.tables.table import Table
+
+_FREE_TEXT = re.compile(r"(?i)\b(why|reason|explain|comment|motivat|justif|describe|warum|begründ|pourquoi|waarom)")
+_NO_WISH = re.compile(
+    r"(?i)\b(not|avoid|least|veto|exclu\w+|previous\w*|last|already|taken|current|nicht|pas|niet)\b|n't"
+)
+
+
+def wide(table: Table, names: Names, columns: Sequence[int]) -> Layout:
+    def entries(row: Row) -> Iterator[Entry]:
+        cells, ids, resolved = row.cells, names.ids, names.resolved
+        for position, column in enumerate(columns, 1):
+            if column >= len(cells) or not (cell := cells[column]):
+                continue
+            if cell in ids:
+                yield cell, position
+                continue
+            whole = cell in resolved or names.is_open or table.is_unwanted(cell)
+            for text in [cell] if whole else names.split(cell):
+                for name in named(table, names, text, row, column):
+                    yield name, position
+
+    return Layout(entries, dict.fromkeys(columns, "choices"))
+
+
+def fit(table: Table, names: Names, column: int) -> float:
+    """The share of a column's cells that are names."""
+    return share(names.count, [cell for cell in table.sample(column)[:50] if not table.is_unwanted(cell)])
+
+
+def by_headers(table: Table, names: Names) -> list[int]:
+    """The columns headed as choices, without the questions about them, such as "Why is this your first choice?"."""
+    columns = choice_columns(table)
+    if table.columns("choice"):
+        return columns
+    number = {column: vocabulary.choice_number(table.header[column]) for column in columns}
+    fits = {c: _recurs(table, c, columns) if names.is_open else fit(table, names, c) for c in columns}
+    rivals = Counter(number[column] for column in columns if fits[column] >= MOST / 2)
+
+    def is_remark(column: int) -> bool:
+        asks = _FREE_TEXT.search(table.header[column]) is not None
+        return (asks and names.is_open) or (fits[column] < MOST / 2 and (asks or rivals[number[column]] > 0))
+
+    return [column for column in columns if not is_remark(column)]
+
+
+def refuse_repeats(table: Table, columns: Sequence[int]) -> None:
+    seen: dict[int | None, int] = {}
+    for column in columns if not table.columns("choice") else ():
+        if (first := seen.setdefault(vocabulary.choice_number(table.header[column]), column)) != column:
+            raise InputError(
+                f"{table.sheet.name}: {quoted(table.header[first])} and {quoted(table.header[column])} are the same "
+                'choice. Name the choices in order, each with --column "choice=HEADER".'
+            )
+
+
+def by_cells(table: Table, names: Names) -> list[int]:
+    """The columns whose cells are names: in the order of the numbers in their headers, or else from the left."""
+    free = [c for c in table.free() if not _NO_WISH.search(table.header[c]) and not are_times(table.sample(c))]
+    if names.is_open:
+        free = [c for c in free if not table.is_known(c) and not _FREE_TEXT.search(table.header[c])]
+    naming = [c for c in free if (_recurs(table, c, free) if names.is_open else fit(table, names, c)) >= MOST]
+    series = defaultdict[str, dict[int, int]](dict)
+    for column in free:
+        if found := re.fullmatch(r"(.*?)(\d{1,3})(\D*)", table.header[column][-300:], re.DOTALL):
+            series[found[1]][column] = int(found[2])
+    for numbers in sorted(series.values(), key=len, reverse=True):
+        fitting = len(numbers.keys() & naming)
+        if len(set(numbers.values())) == len(numbers) > 1 and 2 * fitting >= len(numbers):
+            return sorted(numbers if table.has_header else numbers.keys() & naming, key=numbers.__getitem__)
+    # A year or a mark may happen to be a project's number.
+    return [c for c in naming if not (are_numbers(table.sample(c)) and (table.is_known(c) or names.is_open))]
+
+
+def warn_of_guess(table: Table, columns: Sequence[int]) -> None:
+    if not all(re.search(r"\d", table.header[column]) for column in columns):
+        headers = [quoted(table.header[column]) for column in columns]
+        warn_about(f"{table.sheet.name}: by their cells, took these columns for the choices, best first", headers)
+
+
+def warn_of_others(table: Table, names: Names, columns: Sequence[int]) -> None:
+    spare = (c for c in table.free() if c not in columns and not are_numbers(table.sample(c)))
+    naming = [table.place(column) for column in spare if not names.is_open and fit(table, names, column) >= MOST]
+    warn_about(f"left out a column that names {names.role}s, as it is not headed as a choice", naming)
+
+
+def _recurs(table: Table, column: int, among: Sequence[int]) -> float:
+    """With no list of names to go by, a choice is what others chose in another place."""
+    elsewhere = {cell for other in among[:100] if other != column for cell in table.sample(other)}
+    return share(elsewhere.__contains__, table.sample(column))
