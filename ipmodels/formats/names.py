@@ -25,7 +25,9 @@ def unguarded(text: str) -> str:
 
 def loose(text: str) -> str:
     """The same for spellings that differ in case, spaces or width, and for 007, 7 and 7.0."""
-    bare = "".join(unicodedata.normalize("NFKC", clean(text)).casefold().split())
+    bare = "".join((text if text.isascii() else unicodedata.normalize("NFKC", clean(text))).casefold().split())
+    if not bare[:1].isdigit():
+        return bare
     return number[1].lstrip("0") or "0" if (number := re.fullmatch(r"(\d+)(?:[.,]0+)?", bare)) else bare
 
 
@@ -79,8 +81,7 @@ class Names:
     def resolve(self, text: str, place: Callable[[], str], optional: bool = False) -> tuple[str, ...]:
         """As `find`, but a failure is recorded as a fault."""
         if text in self.ids:
-            self.resolved[text] = (text,)
-            return (text,)
+            return self.resolved.setdefault(text, (text,))
         if found := self.find(text):
             self.resolved[text] = found
             if len(found) == 1 and found[0] != unguarded(text) and text not in self._exact_aliases:

@@ -151,12 +151,15 @@ class Assembly:
         names, sample = self.names["student"], table.sheet.rows[:SAMPLE]
         way = ways[0] if declares else max(ways, key=lambda w: sum(bool(names.find(name_in(r, w))) for r in sample))
         _note_ids(table, ways, way)
+        others = ways[1:]
 
         def owner_of(row: Row) -> Iterable[str]:
             name = name_in(row, way)
             if declares and name and name not in names.ids:
                 self.add("student", name, table.sheet.place(row))
-                names.aliases += [(alias, name) for other in ways[1:] if (alias := name_in(row, other))]
+                for other in others:
+                    if alias := name_in(row, other):
+                        names.aliases.append((alias, name))
             return (name,) if name in names.ids else names.resolve(name, partial(table.sheet.place, row, way[0]))
 
         rows = rows_by_owner(table, owner_of)

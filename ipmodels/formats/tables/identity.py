@@ -16,7 +16,15 @@ Identity = tuple[int, ...]
 """Columns whose cells, joined, name a student."""
 
 _FIRST = ("firstname", "givenname", "forename", "vorname", "prenom", "voornaam", "recipientfirstname")
-_LAST: tuple[str, ...] = ("lastname", "surname", "familyname", "nachname", "nomdefamille", "achternaam", "recipientlastname")
+_LAST: tuple[str, ...] = (
+    "lastname",
+    "surname",
+    "familyname",
+    "nachname",
+    "nomdefamille",
+    "achternaam",
+    "recipientlastname",
+)
 _LAST += ("apellido", "apellidos")
 _OF_FORMS = ("idnumber", "recipientemail", "externaldatareference", "userfullname", "token", "accesscode")
 _SOMEONE_ELSE = re.compile("(?i)partner|friend|supervisor|lecturer|tutor|advis|parent|guardian|mate|with|betreu")

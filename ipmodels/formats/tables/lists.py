@@ -29,7 +29,8 @@ def drop_non_answers(table: Table, layout: Layout, ids: Iterable[int]) -> None:
     idle = {
         row.number: table.sheet.place(row)
         for row in table.sheet.rows
-        if row.cell(status) in ("Survey Preview", "Survey Test", "Spam") or not any(map(row.cell, columns))
+        if (status is not None and row.cell(status) in ("Survey Preview", "Survey Test", "Spam"))
+        or not any(map(row.cell, columns))
     }
     table.sheet.rows = [row for row in table.sheet.rows if row.number not in idle]
     warn_about("left out previews, and responses with no student and no choice", list(idle.values()))
@@ -76,6 +77,9 @@ def read_lists(layout: Layout, rows: dict[str, list[Row]], mind_gaps: bool = Fal
             entries += layout.entries(row)
         entries.sort(key=itemgetter(1))
         best = dict(entries)
+        if list(best.values()) == list(range(1, len(entries) + 1)):
+            lists[owner] = tuple(zip(best))
+            continue
         if len(best) < len(entries):
             best = {}
             for name, key in entries:

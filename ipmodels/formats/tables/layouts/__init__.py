@@ -8,7 +8,7 @@ from ipmodels.formats.tables.layouts import wide
 from ipmodels.formats.tables.layouts.grid import Grid, find_grid
 from ipmodels.formats.tables.layouts.layout import Layout, settle
 from ipmodels.formats.tables.layouts.long import groups, long
-from ipmodels.formats.tables.layouts.one_cell import in_one_cell, lists_in, orders_differ
+from ipmodels.formats.tables.layouts.one_cell import holds_lists, in_one_cell, lists_in, orders_differ
 from ipmodels.formats.tables.layouts.ratings import are_ratings, is_rating
 from ipmodels.formats.tables.table import SAMPLE, Table
 
@@ -45,7 +45,7 @@ def _find(table: Table, names: Names, told: str | None, guess: bool) -> Layout |
         column = table.take("choices") or table.columns("choices", ())[0]
         return in_one_cell(table, names, column)
     columns = wide.by_cells(table, names) if guess or grid else []
-    lists = [column for column in table.free() if lists_in(table, names, column)] if guess or grid else []
+    lists = [column for column in table.free() if holds_lists(table, names, column)] if guess or grid else []
     if grid and lists:
         return _among(table, {_choices_flag(table, c): in_one_cell(table, names, c) for c in lists}, grid)
     if grid:
@@ -82,7 +82,7 @@ def _lists(table: Table, names: Names, columns: list[int]) -> Layout:
     if columns[1:]:
         return settle(table, f"several columns list {names.role}s", readings)
     lists = lists_in(table, names, columns[0])
-    if not orders_differ(lists) and len(set(map(frozenset, lists))) > 1:
+    if not orders_differ(table, names, columns[0]) and len(set(map(frozenset, lists))) > 1:
         readings[_choices_flag(table, columns[0], "choice")] = wide.wide(table, names, columns)
         return settle(table, f"{quoted(table.header[columns[0]])} could hold rankings, or ticked boxes", readings)
     return next(iter(readings.values()))
@@ -107,7 +107,12 @@ def _choices_or_grid(
         if len(grid.columns) > len(columns) and not names.is_open:
             return _among(table, {"--layout wide": layout}, grid) if columns[1:] else grid.read(told)
         warn_about("left out a grid, as other columns hold the choices", [table.place(min(grid.columns))])
-    if not columns[1:] and told != "wide" and orders_differ(lists_in(table, names, columns[0])):
+    if (
+        not columns[1:]
+        and told != "wide"
+        and holds_lists(table, names, columns[0])
+        and orders_differ(table, names, columns[0])
+    ):
         readings = {_choices_flag(table, columns[0]): in_one_cell(table, names, columns[0]), "--layout wide": layout}
         if not is_told and vocabulary.choice_number(table.header[columns[0]]) != 1:
             return next(iter(readings.values()))

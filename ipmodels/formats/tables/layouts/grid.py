@@ -2,7 +2,6 @@
 
 import re
 from collections import Counter, defaultdict
-from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property, partial
 
@@ -36,12 +35,16 @@ class Grid:
         place = f"{table.sheet.name}, header"
         ids = [(c, self.names.resolve(label.text, partial(str, place))) for c, label in self.columns.items()]
 
-        def entries(row: Row) -> Iterator[Entry]:
-            cells = row.cells
-            for column, found in ids:
-                if column < len(cells) and cells[column] and (value := ratings.value(row, column)):
-                    for name in found:
-                        yield name, sign * value
+        width, values = max(self.columns) + 1, ratings.values
+
+        def entries(row: Row) -> list[Entry]:
+            cells = row.cells + [""] * (width - len(row.cells))
+            return [
+                (name, sign * value)
+                for column, found in ids
+                if cells[column] and (value := values.get(cells[column]) or ratings.value(row, column))
+                for name in found
+            ]
 
         numbered = not scored and "--scale" not in table.heeded
         return Layout(entries, dict.fromkeys(self.columns, ratings.meaning(scored)), numbered=numbered)

@@ -4,7 +4,8 @@ import re
 from collections import Counter
 from collections.abc import Iterator
 from functools import partial
-from itertools import combinations
+from graphlib import CycleError, TopologicalSorter
+from itertools import islice, pairwise
 
 from ipmodels.formats.names import Names
 from ipmodels.formats.sheet import Row
@@ -20,36 +21,48 @@ def in_one_cell(table: Table, names: Names, column: int) -> Layout:
     if names.is_open:
         _learn_titles(table, names, column, separator)
 
-    def entries(row: Row) -> Iterator[Entry]:
+    def entries(row: Row) -> list[Entry]:
         cell, resolved = row.cell(column), names.resolved
-        parts = [resolved.get(part.strip()) for part in cell.rstrip(separator).split(separator)]
+        parts = list(map(resolved.get, map(str.strip, cell.rstrip(separator).split(separator))))
         if all(parts) and cell not in names.ids:
-            yield from ((name, position) for position, found in enumerate(parts) for name in found or ())
-            return
-        for position, tier in enumerate(names.tiers(cell)):
-            for text in tier:
-                for name in named(table, names, text, row, column):
-                    yield name, position
+            return [(name, position) for position, found in enumerate(parts, 1) for name in found or ()]
+        texts = ((text, position) for position, tier in enumerate(names.tiers(cell), 1) for text in tier)
+        return [(name, position) for text, position in texts for name in named(table, names, text, row, column)]
 
     return Layout(entries, {column: f"lists of {names.role}s"}, numbered=False)
 
 
-def lists_in(table: Table, names: Names, column: int) -> list[list[str]]:
-    """Some of a column's lists, if most of its cells hold several names and no sign of a tie."""
-    cells = [cell for cell in table.sample(column)[:50] if "=" not in cell]
+def holds_lists(table: Table, names: Names, column: int) -> bool:
+    """Whether half of a column's cells hold several names and no sign of a tie."""
+    sample = table.sample(column)[:50]
+    cells = [cell for cell in sample if "=" not in cell]
     if names.is_open:
-        lists = [_parts(cell, ";") for cell in cells]
-        counts = Counter(part for parts in lists for part in parts)
-        several = [parts for parts in lists if parts[1:] and share(lambda part: counts[part] > 1, parts) >= 0.5]
+        counts = Counter(part for cell in table.sample(column) for part in _parts(cell, ";"))
+        lists = (parts for cell in cells if (parts := _parts(cell, ";"))[1:])
+        several = sum(cell.endswith(";") for cell in cells) or sum(any(counts[p] > 1 for p in own) for own in lists)
     else:
-        several = [[text for tier in names.tiers(c) for text in tier] for c in cells if names.count(c) > 1]
-    return several if 2 * len(several) >= len(table.sample(column)[:50]) else []
+        several = sum(names.count(cell) > 1 for cell in cells)
+    return 2 * several >= max(len(sample), 1)
 
 
-def orders_differ(lists: list[list[str]]) -> bool:
+def lists_in(table: Table, names: Names, column: int) -> Iterator[list[str]]:
+    for row in table.sheet.rows:
+        if (cell := row.cell(column)) and "=" not in cell:
+            yield _parts(cell, ";") if names.is_open else [text for tier in names.tiers(cell) for text in tier]
+
+
+def orders_differ(table: Table, names: Names, column: int) -> bool:
     """They never do where boxes were ticked, since a form lists those in its own order."""
-    pairs = {pair for parts in lists for pair in combinations(parts[:30], 2)}
-    return any((b, a) in pairs for a, b in pairs)
+    for count in (50, 5000):
+        order: TopologicalSorter[str] = TopologicalSorter()
+        for parts in islice(lists_in(table, names, column), count):
+            for before, after in pairwise(parts):
+                order.add(after, before)
+        try:
+            order.prepare()
+        except CycleError:
+            return True
+    return False
 
 
 def _separator(table: Table, column: int) -> str:

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterable, Sequence
+from operator import itemgetter
 
 from combinatorial.errors import InputError, did_you_mean, quoted, some, warn_about
 from ipmodels.formats import vocabulary
@@ -50,8 +51,9 @@ class Ratings:
         self.scored: bool | None = None
         """Whether the highest is best, if the cells themselves say."""
         cells: set[str] = set()
-        for column in columns:
-            cells.update(row.cells[column] for row in table.sheet.rows if column < len(row.cells))
+        pick, width = itemgetter(*columns, columns[0]), max(columns) + 1
+        for row in table.sheet.rows:
+            cells.update(pick(row.cells + [""] * (width - len(row.cells))))
         self.values |= {cell: None for cell in cells if table.is_unwanted(cell) or is_blank(cell)}
         rest = sorted(cells - self.values.keys())
         self._scale = _places(table.source.scale, rest)

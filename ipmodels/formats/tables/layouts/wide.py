@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 
 from combinatorial.errors import InputError, quoted, warn_about
 from ipmodels.formats import vocabulary
@@ -20,18 +20,19 @@ _NO_WISH = re.compile(
 
 
 def wide(table: Table, names: Names, columns: Sequence[int]) -> Layout:
-    def entries(row: Row) -> Iterator[Entry]:
-        cells, ids, resolved = row.cells, names.ids, names.resolved
-        for position, column in enumerate(columns, 1):
+    places, resolved = list(enumerate(columns, 1)), names.resolved
+
+    def entries(row: Row) -> list[Entry]:
+        cells, found = row.cells, []
+        for position, column in places:
             if column >= len(cells) or not (cell := cells[column]):
                 continue
-            if cell in ids:
-                yield cell, position
-                continue
-            whole = cell in resolved or names.is_open or table.is_unwanted(cell)
-            for text in [cell] if whole else names.split(cell):
-                for name in named(table, names, text, row, column):
-                    yield name, position
+            if (ids := resolved.get(cell)) is None:
+                texts = [cell] if names.is_open or table.is_unwanted(cell) else names.split(cell)
+                ids = tuple(name for text in texts for name in named(table, names, text, row, column))
+            for name in ids:
+                found.append((name, position))
+        return found
 
     return Layout(entries, dict.fromkeys(columns, "choices"))
 
