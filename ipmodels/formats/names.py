@@ -73,6 +73,8 @@ class Names:
 
     def find(self, text: str) -> tuple[str, ...]:
         """Nothing if the name is unknown, or could be two."""
+        if text in self.resolved and text not in self.ids:
+            return self.resolved[text]
         if text in self.ids or (text := unguarded(text)) in self.ids:
             return (text,)
         fitting = () if is_blank(text) else self.groups.get(loose(text)) or self._fitting(text)

@@ -151,10 +151,12 @@ class Assembly:
         names, sample = self.names["student"], table.sheet.rows[:SAMPLE]
         way = ways[0] if declares else max(ways, key=lambda w: sum(bool(names.find(name_in(r, w))) for r in sample))
         _note_ids(table, ways, way)
-        others = ways[1:]
+        others, addresses, is_form = ways[1:], dict[str, str](), table.stamp is not None
 
         def owner_of(row: Row) -> Iterable[str]:
             name = name_in(row, way)
+            if declares and is_form and "@" in name:
+                name = addresses.setdefault(name.casefold(), name)
             if declares and name and name not in names.ids:
                 self.add("student", name, table.sheet.place(row))
                 for other in others:
@@ -164,7 +166,7 @@ class Assembly:
 
         rows = rows_by_owner(table, owner_of)
         spellings = defaultdict(list)
-        for name in rows if declares else ():
+        for name in rows if declares and len(addresses) < len(rows) else ():
             spellings[loose(name)].append(name)
         alike = [" and ".join(group) for group in spellings.values() if group[1:]]
         warn_about("ids that differ only in case, spaces or zeros are different students", alike)

@@ -10,7 +10,7 @@ from ipmodels.formats.names import Names, loose, unguarded
 from ipmodels.formats.sheet import Row
 from ipmodels.formats.tables.cells import MOST, are_addresses, are_numbers, are_times, share
 from ipmodels.formats.tables.headers import labels
-from ipmodels.formats.tables.table import Table
+from ipmodels.formats.tables.table import SAMPLE, Table
 
 Identity = tuple[int, ...]
 """Columns whose cells, joined, name a student."""
@@ -137,6 +137,11 @@ def _without_namesakes(table: Table, ways: list[Identity], first_name: list[int]
         return len(way) > 1 or share(lambda cell: re.search(r"[\d@]", cell), cells) < MOST
 
     best = ways[0]
+    for other in ways[1:] if table.keys[best[0]] == "id" else ():
+        if are_addresses(table.sample(other[0])):
+            warn_about(
+                "rows with one address are different students, as their ids differ", _clashes(table, other, best)
+            )
     for other in [*ways[1:], *[(column,) for column in first_name if column not in best]]:
         if not (shared := _clashes(table, best, other)):
             continue
@@ -151,16 +156,20 @@ def _without_namesakes(table: Table, ways: list[Identity], first_name: list[int]
 
 
 def _by_cells(table: Table, free: list[int], items: Names) -> Identity:
-    """The first column that could name people, if it comes before the answers."""
+    """The first column that could name people. After the answers it could be comments, so it must fit better."""
+    is_late = False
     for column in free:
         cells = table.sample(column)
         if not cells or are_times(cells) or _RESPONSE.search(table.keys[column]):
             continue
         numbers = are_numbers(cells)
         if not numbers and share(items.count, cells) >= MOST:
-            break
-        if numbers and are_times(table.sample(column + 1)):
+            is_late = True
+        elif is_late:
+            if len(set(cells)) == min(len(table.sheet.rows), SAMPLE) and max(map(len, cells)) < 40 and not numbers:
+                return (column,)
+        elif numbers and are_times(table.sample(column + 1)):
             continue
-        if _names_people(table, column) and (len(set(cells)) >= MOST * len(cells) or column == 0):
+        elif _names_people(table, column) and (len(set(cells)) >= MOST * len(cells) or column == 0):
             return (column,) if column == 0 or not numbers or min(map(len, cells)) > 2 else ()
     return ()

@@ -69,8 +69,8 @@ def read_projects(work: Assembly) -> None:
             cause = f"project {quoted(name)} ranks students, but its lecturer has other projects. Give her one list."
             work.draft.fault(work.draft.name, cause)
         lists["student"][lecturer] = tiers
-    applicants = work.applicants()
-    applied = {k: list(dict.fromkeys(s for p in offers[k] for s in applicants[p])) for k in lecturers}
+    applicants = work.applicants() if lecturers else {}
+    applied = {k: list(dict.fromkeys(s for p in offers[k] for s in applicants.get(p, ()))) for k in lecturers}
     for name, tiers in rank_applicants(work, lists["student"], applied, master).items():
         lecturers[name]["student_preferences"] = tiers
     for name, record in lecturers.items():

@@ -1,5 +1,7 @@
 """The ways in which a table can hold ranked lists. Its headers propose one, and its cells must bear it out."""
 
+from collections.abc import Iterable
+
 from combinatorial.errors import InputError, quoted, warn_about
 from ipmodels.formats import vocabulary
 from ipmodels.formats.names import Names
@@ -82,10 +84,15 @@ def _lists(table: Table, names: Names, columns: list[int]) -> Layout:
     if columns[1:]:
         return settle(table, f"several columns list {names.role}s", readings)
     lists = lists_in(table, names, columns[0])
-    if not orders_differ(table, names, columns[0]) and len(set(map(frozenset, lists))) > 1:
+    if not orders_differ(table, names, columns[0]) and _are_selections(lists, names):
         readings[_choices_flag(table, columns[0], "choice")] = wide.wide(table, names, columns)
         return settle(table, f"{quoted(table.header[columns[0]])} could hold rankings, or ticked boxes", readings)
     return next(iter(readings.values()))
+
+
+def _are_selections(lists: Iterable[list[str]], names: Names) -> bool:
+    subsets = set(map(frozenset, lists))
+    return len(subsets) > 1 and (names.is_open or min(map(len, subsets)) < len(names.ids))
 
 
 def _choices_or_grid(
@@ -99,8 +106,12 @@ def _choices_or_grid(
             if is_told:
                 _refuse_as_choices(table, names, columns[0], told)
             return grid.read(told)
-        if not is_told and share(is_rating, cells) >= MOST and (names.is_open or grid.covers_all()):
-            return _among(table, {"--layout wide": layout}, grid)
+        if not is_told and share(is_rating, cells) >= MOST:
+            tidy, ranked = wide.tidy_share(table, columns), grid.holds_rankings()
+            if tidy < 0.5 and grid.covers_all():
+                return grid.read(told)
+            if ranked or (grid.covers_all() and (tidy < 0.9 or len(table.sheet.rows) < 3)):
+                return _among(table, {"--layout wide": layout}, grid)
     elif grid and not is_told and are_ratings(table, grid.columns):
         if not names.is_open and share(names.count, cells) < MOST / 2:
             return grid.read(told)

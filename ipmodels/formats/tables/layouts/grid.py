@@ -17,6 +17,7 @@ from ipmodels.formats.tables.table import SAMPLE, Table
 
 _THING = re.compile(r"(?i)(project|course|module|topic|elective|student)\W*")
 _OF_FORMS = re.compile("(response(id)?|lastpage|seed|progress|finished|status|duration|location(lat|long)itude)$")
+_REMARK = re.compile(r"\s*[(\[][^()\[\]]*[)\]]$")
 _POSITION = re.compile(r"(?i)(choice|pref\w*|pick|wish|rank|priority)\W*(no\W*|number )?$")
 
 
@@ -63,6 +64,9 @@ class Grid:
             warn_about("a 0, like a blank, means not wanted", [zero])
         return layout
 
+    def holds_rankings(self) -> bool:
+        return _holds_rankings(self.table, self.columns)
+
     def covers_all(self) -> bool:
         return len({name for label in self.columns.values() for name in self.names.find(label.text)}) >= len(
             self.names.ids
@@ -73,6 +77,7 @@ class Grid:
         table, names = self.table, self.names
         questions = {label.question for label in self.columns.values()}
         answers = {cell for column in self.columns for cell in table.sample(column)}
+        scale = set(map(key_of, table.source.scale))
         for_priority = {key_of(word) for word in re.split("[,:]", table.source.priority or "")}
         first, last, complete, spare = min(self.columns), max(self.columns), self.covers_all(), []
         for column in table.free():
@@ -81,10 +86,14 @@ class Grid:
             header, cells = table.header[column], table.sample(column)
             *_, label = Label("", header), *(x for x in labels(header) if x.question in questions)
             alike = share(answers.__contains__, cells) >= MOST and first - 1 <= column <= last + 1
-            numbers = not complete and are_numbers(cells) and column >= first - 1
+            numbers = (
+                not complete
+                and share(lambda cell: is_rating(cell) or key_of(cell) in scale, cells) >= MOST
+                and column >= first - 1
+            )
             if not cells or not (label.question or ("" in questions and (alike or numbers))):
                 continue
-            bare = re.sub(r"\s*[(\[][^()\[\]]*[)\]]$", "", label.text)
+            bare = _REMARK.sub("", label.text)
             if complete or (label.question and not are_ratings(table, [column]) and not alike):
                 spare.append(table.place(column))
             elif names.find(bare) and all(names.find(bare) != names.find(x.text) for x in self.columns.values()):
@@ -125,11 +134,21 @@ def _listed_groups(table: Table, names: Names) -> list[dict[int, Label]]:
             if names.find(label.text):
                 groups[re.sub(r"^\d+\|$", "|", label.question)][column] = label
                 break
-    return [
-        group
-        for question, group in groups.items()
-        if question[-1:] in ("", "[") or (len(group) >= min(2, len(names.ids)) and are_ratings(table, group))
-    ]
+    if not groups:
+        # Every row of the grid may have a remark after it, such as the supervisor's name.
+        for column in table.free():
+            bare = (Label(x.question, _REMARK.sub("", x.text)) for x in labels(table.header[column]))
+            if found := next((x for x in bare if names.find(x.text) and not x.text.isdecimal()), None):
+                groups[found.question][column] = found
+        guesses = [f"{quoted(table.header[c])} as {quoted(x.text)}" for own in groups.values() for c, x in own.items()]
+        warn_about(f"took a header for a {names.role}'s id", guesses)
+
+    def is_grid(question: str, group: dict[int, Label]) -> bool:
+        is_numbered = any(label.text.isdecimal() for label in group.values())
+        size = 0 if is_numbered else sum(header.startswith(question) for header in table.header)
+        return max(size, len(group)) >= min(2, len(names.ids)) and are_ratings(table, group)
+
+    return [group for question, group in groups.items() if question[-1:] in ("", "[") or is_grid(question, group)]
 
 
 def _by_number(names: Names) -> dict[str, str]:

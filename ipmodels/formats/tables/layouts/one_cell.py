@@ -3,7 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Iterator
-from functools import partial
+from functools import cache, partial
 from graphlib import CycleError, TopologicalSorter
 from itertools import islice, pairwise
 
@@ -23,7 +23,8 @@ def in_one_cell(table: Table, names: Names, column: int) -> Layout:
 
     def entries(row: Row) -> list[Entry]:
         cell, resolved = row.cell(column), names.resolved
-        parts = list(map(resolved.get, map(str.strip, cell.rstrip(separator).split(separator))))
+        pieces = list(map(str.strip, cell.rstrip(separator).split(separator)))
+        parts = list(map(resolved.get, pieces))
         if all(parts) and cell not in names.ids:
             return [(name, position) for position, found in enumerate(parts, 1) for name in found or ()]
         texts = ((text, position) for position, tier in enumerate(names.tiers(cell), 1) for text in tier)
@@ -46,14 +47,19 @@ def holds_lists(table: Table, names: Names, column: int) -> bool:
 
 
 def lists_in(table: Table, names: Names, column: int) -> Iterator[list[str]]:
+    separator, find = _separator(table, column), cache(names.find)
     for row in table.sheet.rows:
         if (cell := row.cell(column)) and "=" not in cell:
-            yield _parts(cell, ";") if names.is_open else [text for tier in names.tiers(cell) for text in tier]
+            parts = list(map(str.strip, cell.rstrip(separator).split(separator)))
+            if names.is_open or all(map(find, parts)):
+                yield _parts(cell, ";") if names.is_open else parts
+            else:
+                yield [text for tier in names.tiers(cell) for text in tier]
 
 
 def orders_differ(table: Table, names: Names, column: int) -> bool:
     """They never do where boxes were ticked, since a form lists those in its own order."""
-    for count in (50, 5000):
+    for count in (50, 1000, 5000):
         order: TopologicalSorter[str] = TopologicalSorter()
         for parts in islice(lists_in(table, names, column), count):
             for before, after in pairwise(parts):

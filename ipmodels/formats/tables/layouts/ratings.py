@@ -17,8 +17,8 @@ _SCORES = re.compile(r"score|rating|(?<![a-z])rate|points|bids|utilit")
 _LABELLED = re.compile(r"(\d{1,3})(?!\d)\W*([^\W\d]\D*|[º°ª]\D*)|([^\W\d]{2}\D*)\((\d{1,3})\)")
 _EXPLAINED = re.compile(r"(?<![\d.])(\d{1,3}) ?(?:[=:(]|- |(?:is|being|for|as|means) )([^\d,;)]{1,40})")
 _GOOD = re.compile(r"\b(most|best|top|high|favou?rite|first|very|extremely|love|strongly|sehr|beste|très|muy|zeer)")
-_BAD = re.compile(r"\b(least|worst|low|last|not?\b|un[aiw]|dis[al]|never|hate|nicht|kein|pas\b|nada|niet)|n['’]t\b")
-_MILD = re.compile(r"\b(somewhat|slightly|little|moderately|maybe|neutral|ok|okay|less|not very)\b")
+_BAD = re.compile(r"\b(least|worst|low|last|not?\b|un[agiw]|dis[al]|never|hate|nicht|kein|pas\b|nada|niet)|n['’]t\b")
+_MILD = re.compile(r"\b(?:(somewhat|moderately|ok|okay)|(maybe|neutral)|(slightly|little|less)|(not very))\b")
 
 
 def is_rating(cell: str) -> bool:
@@ -54,15 +54,15 @@ class Ratings:
         pick, width = itemgetter(*columns, columns[0]), max(columns) + 1
         for row in table.sheet.rows:
             cells.update(pick(row.cells + [""] * (width - len(row.cells))))
-        self.values |= {cell: None for cell in cells if table.is_unwanted(cell) or is_blank(cell)}
-        rest = sorted(cells - self.values.keys())
-        self._scale = _places(table.source.scale, rest)
+        self.values |= {cell: None for cell in cells if table.is_unwanted(cell)}
+        self._scale = _places(table.source.scale, sorted(cells - self.values.keys()))
+        self.values |= {cell: None for cell in cells if is_blank(cell)}
         if self._scale:
             table.heeded.add("--scale")
             self.values |= self._scale
             self.scored = False
         else:
-            self._read_numbers(rest)
+            self._read_numbers(sorted(cells - self.values.keys()))
 
     def _read_numbers(self, cells: list[str]) -> None:
         labelled, words = [], []
@@ -178,7 +178,8 @@ def _tone(text: str) -> int:
 
 
 def _warmth(word: str) -> int:
-    return -1 if _MILD.search(word.casefold()) else 2 * _tone(word)
+    mild = _MILD.search(word.casefold())
+    return -(mild.lastindex or 0) if mild else 5 * _tone(word)
 
 
 def _is_refusal(word: str) -> bool:

@@ -11,11 +11,13 @@ from ipmodels.formats.sheet import Row
 from ipmodels.formats.tables.cells import MOST, are_numbers, are_times, share
 from ipmodels.formats.tables.layouts.layout import Entry, Layout, named
 from ipmodels.formats.tables.roles import choice_columns
-from ipmodels.formats.tables.table import Table
+from ipmodels.formats.tables.table import SAMPLE, Table
 
 _FREE_TEXT = re.compile(r"(?i)\b(why|reason|explain|comment|motivat|justif|describe|warum|begründ|pourquoi|waarom)")
+_FIRST = re.compile(r"(?i)\b(top|main|best|favou?rite|preferred)\b")
+_LAST = re.compile(r"(?i)^(your )?((last|final|reserve|backup) (choice|preference)|reserve|backup)\W*$")
 _NO_WISH = re.compile(
-    r"(?i)\b(not|avoid|least|veto|exclu\w+|previous\w*|last|already|taken|current|nicht|pas|niet)\b|n't"
+    r"(?i)\b(not|avoid|least|veto|exclu\w+|previous\w*|last (year|term)|already|taken|current|nicht|pas|niet)\b|n't"
 )
 
 
@@ -51,17 +53,33 @@ def by_headers(table: Table, names: Names) -> list[int]:
     fits = {c: _recurs(table, c, columns) if names.is_open else fit(table, names, c) for c in columns}
     rivals = Counter(number[column] for column in columns if fits[column] >= MOST / 2)
 
+    longest = max((len(table.header[c].split()) for c in columns if fits[c] >= MOST), default=None)
+
     def is_remark(column: int) -> bool:
         asks = _FREE_TEXT.search(table.header[column]) is not None
+        is_wordy = longest is not None and len(table.header[column].split()) > longest + 3 and not names.is_open
+        if is_wordy and not fits[column] and table.sample(column):
+            return True
         return (asks and names.is_open) or (fits[column] < MOST / 2 and (asks or rivals[number[column]] > 0))
 
-    return [column for column in columns if not is_remark(column)]
+    kept = [column for column in columns if not is_remark(column)]
+    if not kept:
+        return []
+
+    def unnumbered(column: int, pattern: re.Pattern[str]) -> list[int]:
+        header = table.header[column] if column in table.free() and column not in columns else ""
+        is_choice = pattern.search(header) and not (_NO_WISH.search(header) or _FREE_TEXT.search(header))
+        return [column] if is_choice and (names.is_open or fit(table, names, column) >= MOST) else []
+
+    first = unnumbered(kept[0] - 1, _FIRST if names.is_open else re.compile(".")) if number[kept[0]] == 2 else []
+    return [*first, *kept, *unnumbered(kept[-1] + 1, _LAST)]
 
 
 def refuse_repeats(table: Table, columns: Sequence[int]) -> None:
     seen: dict[int | None, int] = {}
     for column in columns if not table.columns("choice") else ():
-        if (first := seen.setdefault(vocabulary.choice_number(table.header[column]), column)) != column:
+        number = vocabulary.choice_number(table.header[column])
+        if number is not None and (first := seen.setdefault(number, column)) != column:
             raise InputError(
                 f"{table.sheet.name}: {quoted(table.header[first])} and {quoted(table.header[column])} are the same "
                 'choice. Name the choices in order, each with --column "choice=HEADER".'
@@ -80,10 +98,19 @@ def by_cells(table: Table, names: Names) -> list[int]:
             series[found[1]][column] = int(found[2])
     for numbers in sorted(series.values(), key=len, reverse=True):
         fitting = len(numbers.keys() & naming)
+        if names.is_open and not any(are_numbers(table.sample(column)) for column in numbers):
+            fitting = sum(_recurs(table, column, list(numbers)) > 0 for column in numbers)
         if len(set(numbers.values())) == len(numbers) > 1 and 2 * fitting >= len(numbers):
             return sorted(numbers if table.has_header else numbers.keys() & naming, key=numbers.__getitem__)
     # A year or a mark may happen to be a project's number.
     return [c for c in naming if not (are_numbers(table.sample(c)) and (table.is_known(c) or names.is_open))]
+
+
+def tidy_share(table: Table, columns: Sequence[int]) -> float:
+    """The share of the rows that have no repeat, and no blank before a choice."""
+    rows = [cells for row in table.sheet.rows[:SAMPLE] if any(cells := list(map(row.cell, columns)))]
+    counts = (len(set(cells) - {""}) for cells in rows)
+    return sum(all(cells[:n]) and not any(cells[n:]) for cells, n in zip(rows, counts)) / max(len(rows), 1)
 
 
 def warn_of_guess(table: Table, columns: Sequence[int]) -> None:
