@@ -1,6 +1,7 @@
 """What a column's cells look like, whatever its header says."""
 
 import re
+from collections import Counter
 from collections.abc import Callable, Sequence
 
 from ipmodels.formats.tables.dates import readings
@@ -13,7 +14,7 @@ _ADDRESS = re.compile(r"[^\s@]+@[^\s@]+")
 
 
 def share(fits: Callable[[str], object], cells: Sequence[str]) -> float:
-    return sum(bool(fits(cell)) for cell in cells) / max(len(cells), 1)
+    return sum(count for cell, count in Counter(cells).items() if fits(cell)) / max(len(cells), 1)
 
 
 def is_number(cell: str) -> bool:

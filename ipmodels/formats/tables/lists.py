@@ -32,7 +32,8 @@ def drop_non_answers(table: Table, layout: Layout, ids: Iterable[int]) -> None:
         if (status is not None and row.cell(status) in ("Survey Preview", "Survey Test", "Spam"))
         or not any(map(row.cell, columns))
     }
-    table.sheet.rows = [row for row in table.sheet.rows if row.number not in idle]
+    if idle:
+        table.sheet.rows = [row for row in table.sheet.rows if row.number not in idle]
     warn_about("left out previews, and responses with no student and no choice", list(idle.values()))
 
 

@@ -4,6 +4,7 @@ import re
 from collections import Counter, defaultdict
 from dataclasses import dataclass
 from functools import cached_property, partial
+from itertools import compress
 
 from combinatorial.errors import InputError, quoted, warn_about
 from ipmodels.formats import vocabulary
@@ -34,17 +35,17 @@ class Grid:
     def layout(self, scored: bool) -> Layout:
         table, ratings, sign = self.table, self.ratings, -1 if scored else 1
         place = f"{table.sheet.name}, header"
-        ids = [(c, self.names.resolve(label.text, partial(str, place))) for c, label in self.columns.items()]
+        ids = {c: self.names.resolve(label.text, partial(str, place)) for c, label in self.columns.items()}
 
-        width, values = max(self.columns) + 1, ratings.values
+        every, values = range(max(self.columns) + 1), ratings.values
 
         def entries(row: Row) -> list[Entry]:
-            cells = row.cells + [""] * (width - len(row.cells))
+            cells = row.cells
             return [
                 (name, sign * value)
-                for column, found in ids
-                if cells[column] and (value := values.get(cells[column]) or ratings.value(row, column))
-                for name in found
+                for column in compress(every, cells)
+                if column in ids and (value := values.get(cells[column]) or ratings.value(row, column))
+                for name in ids[column]
             ]
 
         numbered = not scored and "--scale" not in table.heeded

@@ -42,7 +42,7 @@ def holds_lists(table: Table, names: Names, column: int) -> bool:
         lists = (parts for cell in cells if (parts := _parts(cell, ";"))[1:])
         several = sum(cell.endswith(";") for cell in cells) or sum(any(counts[p] > 1 for p in own) for own in lists)
     else:
-        several = sum(names.count(cell) > 1 for cell in cells)
+        several = sum(count for cell, count in Counter(cells).items() if names.count(cell) > 1)
     return 2 * several >= max(len(sample), 1)
 
 

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterable, Sequence
-from operator import itemgetter
+from itertools import compress
 
 from combinatorial.errors import InputError, did_you_mean, quoted, some, warn_about
 from ipmodels.formats import vocabulary
@@ -51,9 +51,10 @@ class Ratings:
         self.scored: bool | None = None
         """Whether the highest is best, if the cells themselves say."""
         cells: set[str] = set()
-        pick, width = itemgetter(*columns, columns[0]), max(columns) + 1
+        own, first, last = set(columns), min(columns), max(columns)
+        is_own = [column in own for column in range(first, last + 1)]
         for row in table.sheet.rows:
-            cells.update(pick(row.cells + [""] * (width - len(row.cells))))
+            cells.update(filter(None, compress(row.cells[first:], is_own)))
         self.values |= {cell: None for cell in cells if table.is_unwanted(cell)}
         self._scale = _places(table.source.scale, sorted(cells - self.values.keys()))
         self.values |= {cell: None for cell in cells if is_blank(cell)}
