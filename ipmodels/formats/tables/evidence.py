@@ -107,7 +107,7 @@ def _strongest(sources: Sequence[Table], targets: Sequence[Table], at_least: int
 def _name_columns(table: Table, role: str, key: int) -> None:
     """In a table whose headers mean nothing to us, the one column of whole numbers is the capacity."""
     ids = table.columns(role, vocabulary.IDS[role])
-    if not table.is_known(key):
+    if not table.is_known(key) and not (ids and are_numbers(table.sample(key))):
         table.assume(key, "title" if ids else "id")
     if ids or table.columns("capacity") or table.source.capacity is not None:
         return

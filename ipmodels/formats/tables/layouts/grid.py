@@ -104,6 +104,9 @@ class Grid:
                 self.columns[column] = label
         warn_about(f"left out a column of the grid that is no {names.role}'s", spare)
         self.__dict__.pop("ratings", None)
+        if table.role in ("students", "preferences") and not names.is_open:
+            covered = {name for label in self.columns.values() for name in names.find(label.text)}
+            warn_about(f"the grid has no column for these {names.role}s", [x for x in names.ids if x not in covered])
 
 
 def find_grid(table: Table, names: Names, told: str | None = None) -> Grid | None:
@@ -149,7 +152,15 @@ def _listed_groups(table: Table, names: Names) -> list[dict[int, Label]]:
         size = 0 if is_numbered else sum(header.startswith(question) for header in table.header)
         return max(size, len(group)) >= min(2, len(names.ids)) and are_ratings(table, group)
 
-    return [group for question, group in groups.items() if question[-1:] in ("", "[") or is_grid(question, group)]
+    grids = [group for question, group in groups.items() if question[-1:] in ("", "[") or is_grid(question, group)]
+    # One column's question may be spelt differently from the rest.
+    covered = {names.find(label.text) for group in grids for label in group.values()}
+    answers = {cell for group in grids for column in group for cell in table.sample(column)}
+    for column, label in (pair for group in groups.values() for pair in group.items()) if grids else ():
+        fits = share(lambda cell: cell in answers or is_rating(cell), table.sample(column)) >= MOST
+        if fits and names.find(label.text) not in covered and not label.text.isdecimal():
+            grids[0][column] = label
+    return grids
 
 
 def _by_number(names: Names) -> dict[str, str]:

@@ -121,6 +121,7 @@ def test_an_export_gives_the_answers_back(tmp_path, question, tool, has_projects
         "student,Top choice,Second choice,Last choice / s1,B,C,A / s2,C,A",
         "student,Choice 1,Choice 2,Choice 3,Have you met the tutor of your fourth choice? / s1,B,C,A,No / s2,C,A",
         "student,Q [A (Dr X)],Q [B (Dr Y)],Q [C (Dr X)] / s1,3,1,2 / s2,2,,1",
+        "student,Q – A,Q - B,Q - C / s1,3,1,2 / s2,2,,1",
         "B,C,A,s1 / C,A,,s2",
         "Timestamp,Email,Choice 1,Choice 2,Choice 3 / ,Al@x,A / ,al@x,B,C,A / ,b@x,C,A",
         "student,ranking / s1,B > C > A / s2,C > A",
