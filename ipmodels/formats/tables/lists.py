@@ -71,7 +71,7 @@ def _latest(table: Table, stamp: int, twice: Mapping[str, list[Row]]) -> dict[st
 
 
 def read_lists(layout: Layout, rows: dict[str, list[Row]], mind_gaps: bool = False) -> dict[str, Tiers]:
-    lists, repeats, gaps = {}, [], []
+    lists, repeats, gaps = dict[str, Tiers](), [], []
     for owner, own in rows.items():
         entries: list[Entry] = []
         for row in own:

@@ -25,7 +25,8 @@ def wide(table: Table, names: Names, columns: Sequence[int]) -> Layout:
     places, resolved = list(enumerate(columns, 1)), names.resolved
 
     def entries(row: Row) -> list[Entry]:
-        cells, found = row.cells, []
+        cells = row.cells
+        found: list[Entry] = []
         for position, column in places:
             if column >= len(cells) or not (cell := cells[column]):
                 continue
