@@ -48,10 +48,12 @@ class Sheet:
     header: list[str] = field(default_factory=list)
 
     @classmethod
-    def of(cls, name: str, rows: Iterable[Iterable[str]], delimiter: str = ",") -> "Sheet":
+    def of(cls, name: str, rows: Iterable[Iterable[str]], delimiter: str = ",", is_ascii: bool = False) -> "Sheet":
         kept = []
         for number, row in enumerate(rows, 1):
-            cells = list(map(clean, row))
+            cells = list(map(str.strip, row))
+            if not is_ascii and not "".join(cells).isascii():
+                cells = list(map(clean, cells))
             while cells and not cells[-1]:
                 cells.pop()
             if cells:
@@ -70,7 +72,7 @@ class Sheet:
         text = re.sub(f'" +(?=[{re.escape(delimiter)}\n]|$)', '"', text)
         reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True, strict=True)
         try:
-            return cls.of(str(path), reader, delimiter)
+            return cls.of(str(path), reader, delimiter, text.isascii())
         except csv.Error as error:
             raise InputError(f"{path}, line {reader.line_num}: a quotation mark is unmatched ({error})") from None
 

@@ -57,7 +57,9 @@ class Source:
         text = self._decode(path, self.data(path)).lstrip("\ufeff").rstrip("\x1a\0")
         if "\0" in text:
             raise InputError(f"{path}: this is not a text file")
-        return unicodedata.normalize("NFC", re.sub("\r*\n|\r", "\n", text) if "\r" in text else text)
+        if "\r\r" in text:
+            text = re.sub(r"\r(?<!\r\r)\r+\n", "\n", text)
+        return unicodedata.normalize("NFC", text.replace("\r\n", "\n").replace("\r", "\n"))
 
     def _decode(self, path: Path, data: bytes) -> str:
         marked = next((name for mark, name in _MARKS if data.startswith(mark)), None) or self.encoding

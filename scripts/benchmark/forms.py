@@ -9,6 +9,7 @@ from collections.abc import Callable, Iterator, Sequence
 from datetime import datetime, timedelta
 from pathlib import Path
 from random import Random
+from statistics import median
 
 from scripts.benchmark.measure import Bench, measure
 
@@ -45,7 +46,7 @@ def forms(bench: Bench) -> None:
         for number, (shape, (_, projects)) in enumerate(SHAPES.items()):
             if bench.wants(shape):
                 seconds = measure("-m", "scripts.benchmark.forms", shape, bench.folder / f"form-{number}").answer or {}
-                ratio = seconds["form"] / seconds["json"]
+                ratio = seconds["ratio"]
                 figures = f"{seconds['form']:.2f}", f"{seconds['json']:.2f}", f"{ratio:.1f}"
                 yield shape, f"{STUDENTS:,}", f"{projects:,}", *figures, TARGET, "yes" if ratio <= TARGET else "no"
 
@@ -74,7 +75,7 @@ def _write(shape: str, folder: Path) -> dict[str, list[str]]:
 
 
 def _probe(shape: str, folder: Path) -> dict[str, float]:
-    """The least of three turns each."""
+    """A machine's speed drifts, so the two take five turns, and each figure is a median."""
     import ipmodels
 
     lists, copy = _write(shape, folder), folder.with_suffix(".json")
@@ -89,8 +90,8 @@ def _probe(shape: str, folder: Path) -> dict[str, float]:
         ipmodels.load(path)
         return time.process_time() - started
 
-    turns = [(seconds(folder), seconds(copy)) for _ in range(3)]
-    return dict(zip(("form", "json"), map(min, zip(*turns))))
+    turns = [(seconds(folder), seconds(copy)) for _ in range(5)]
+    return dict(zip(("form", "json"), map(median, zip(*turns)))) | {"ratio": median(a / b for a, b in turns)}
 
 
 if __name__ == "__main__":

@@ -34,7 +34,8 @@ _RESPONSE = re.compile("respon[sd]|antwort|reponse|respuesta|^ipadd|^seed$")
 
 def name_in(row: Row, identity: Identity) -> str:
     if len(identity) == 1:
-        return unguarded(row.cell(identity[0]))
+        cell = row.cells[identity[0]] if identity[0] < len(row.cells) else ""
+        return unguarded(cell) if cell[:1] in "'=" else cell
     return " ".join(filter(None, (unguarded(row.cell(column)) for column in identity)))
 
 
