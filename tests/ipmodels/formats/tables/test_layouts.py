@@ -10,7 +10,7 @@ import pytest
 from ipmodels import InputWarning, load
 from tests.support.advice import proposals
 from tests.support.command import command, refusal
-from tests.support.samples import folder_of
+from tests.support.samples import DATA, folder_of, needs_data
 
 pytestmark = pytest.mark.filterwarnings("ignore::ipmodels.InputWarning")
 
@@ -262,6 +262,20 @@ def test_a_matrix_of_priorities_lies_either_way_round(tmp_path, matrix, layout):
 )
 def test_students_are_told_apart_and_their_last_answers_kept(tmp_path, students, columns, expected):
     assert lists(load(folder_of(tmp_path, projects=PROJECTS, students=students), columns=columns)) == expected
+
+
+@needs_data
+def test_two_published_matrices_of_scores_load_as_they_lie():
+    folder = DATA / "wpi-2018"
+    instance = load(folder, layout="scores", tables={"priorities": "project_preference.csv"})
+    own, theirs = (
+        {row[0]: list(map(float, row[1:])) for row in list(csv.reader(path.read_text().splitlines()))[1:]}
+        for path in (folder / "student_preference.csv", folder / "project_preference.csv")
+    )
+    wanted = {student: {str(n) for n, score in enumerate(row, 1) if score} for student, row in own.items()}
+    assert {student: set(rank) for student, rank in instance.rank.items()} == wanted and len(wanted) == 927
+    scores = [theirs[tier[0]][0] for tier in instance.lecturers[0].student_preferences]
+    assert scores == sorted({theirs[student][0] for student in wanted if "1" in wanted[student]}, reverse=True)
 
 
 def test_timestamps_that_could_be_in_either_order_are_warned_of(tmp_path):
