@@ -51,6 +51,7 @@ class Names:
         """The ids of each text that `resolve` has found."""
         self._guesses: dict[str, str] = {}
         self._blanks: list[str] = []
+        self._counts: dict[tuple[str, int, int], int] = {}
 
     @cached_property
     def _indexes(self) -> tuple[defaultdict[str, set[str]], ...]:
@@ -137,9 +138,11 @@ class Names:
 
     def count(self, cell: str) -> int:
         """How many names a cell holds, if that is most of what it holds."""
-        texts = [text for tier in self.tiers(cell[:LONGEST_JUDGED]) for text in tier]
-        found = sum(bool(self.find(text)) for text in texts)
-        return found if 2 * found > len(texts) else 0
+        if (key := (cell, len(self.ids), len(self.groups))) not in self._counts:
+            texts = [text for tier in self.tiers(cell[:LONGEST_JUDGED]) for text in tier]
+            found = sum(bool(self.find(text)) for text in texts)
+            self._counts[key] = found if 2 * found > len(texts) else 0
+        return self._counts[key]
 
     def _tier(self, text: str) -> list[str]:
         if self.find(text):

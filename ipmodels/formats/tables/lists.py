@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Mapping
 from datetime import datetime
+from functools import cache
 from operator import itemgetter
 
 from combinatorial.errors import warn_about
@@ -72,14 +73,17 @@ def _latest(table: Table, stamp: int, twice: Mapping[str, list[Row]]) -> dict[st
 
 def read_lists(layout: Layout, rows: dict[str, list[Row]], mind_gaps: bool = False) -> dict[str, Tiers]:
     lists, repeats, gaps = dict[str, Tiers](), [], []
+    # Lists share their tiers of one, which are most of what a large form would allocate.
+    alone, counting = cache(lambda name: (name,)), cache(lambda length: list(range(1, length + 1)))
+    by_key = itemgetter(1)
     for owner, own in rows.items():
         entries: list[Entry] = []
         for row in own:
             entries += layout.entries(row)
-        entries.sort(key=itemgetter(1))
+        entries.sort(key=by_key)
         best = dict(entries)
-        if list(best.values()) == list(range(1, len(entries) + 1)):
-            lists[owner] = tuple(zip(best))
+        if list(best.values()) == counting(len(entries)):
+            lists[owner] = tuple(map(alone, best))
             continue
         if len(best) < len(entries):
             best = {}

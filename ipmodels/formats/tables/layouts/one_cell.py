@@ -23,8 +23,7 @@ def in_one_cell(table: Table, names: Names, column: int) -> Layout:
 
     def entries(row: Row) -> list[Entry]:
         cell, resolved = row.cell(column), names.resolved
-        pieces = list(map(str.strip, cell.rstrip(separator).split(separator)))
-        parts = list(map(resolved.get, pieces))
+        parts = list(map(resolved.get, map(str.strip, cell.rstrip(separator).split(separator))))
         if all(parts) and cell not in names.ids:
             return [(name, position) for position, found in enumerate(parts, 1) for name in found or ()]
         texts = ((text, position) for position, tier in enumerate(names.tiers(cell), 1) for text in tier)
