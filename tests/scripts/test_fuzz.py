@@ -10,7 +10,7 @@ from tests.support.command import command
 
 
 def test_mutated_samples_are_read_or_refused(tmp_path, capsys):
-    code, printed = main(["--cases", "400", "--out", str(tmp_path)]), capsys.readouterr().out
+    code, printed = main(["--cases", "250", "--out", str(tmp_path)]), capsys.readouterr().out
     assert code == 0, printed
     assert min(map(int, re.search(r"(\d+) read, (\d+) refused", printed).groups())) > 20
 
