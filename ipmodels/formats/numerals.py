@@ -12,7 +12,8 @@ def parse_number(text: str, delimiter: str = ",") -> Decimal:
     bare = re.sub(r"(?<=\d)[ '’](?=\d{3}\b)", "", text.lstrip("'").replace("−", "-"))
     if grouped := re.fullmatch(r"[-+]?[1-9]\d{0,2}([.,])\d{3}", bare):
         if delimiter != "," or grouped[1] == ",":
-            raise ValueError(_either(text, *bare.split(grouped[1]), delimiter))
+            before, after = bare.split(grouped[1])
+            raise ValueError(_either(text, before, after, delimiter))
     elif grouped := re.fullmatch(r"[-+]?[1-9]\d{0,2}([.,])\d{3}(\1\d{3})*((?!\1)[.,]\d+)?", bare):
         bare = bare.replace(grouped[1], "")
     if not re.fullmatch(r"[-+]?(\d{1,30}([.,]\d{0,30})?|[.,]\d{1,30})([eE][-+]?\d{1,2})?", bare):

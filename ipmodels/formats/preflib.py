@@ -134,7 +134,7 @@ def _add_supervisors(draft: Draft, sheet: Sheet, projects: list[Record]) -> None
                 projects[number]["lecturer"] = row.cell(name)
 
 
-def write(instance: Instance, file_name: str | None = None) -> dict[str, str]:
+def write(instance: Instance, file_name: str) -> dict[str, str]:
     """The type is the narrowest that fits, as the specification demands, whatever the file is called."""
     number = {name: n for n, name in enumerate(instance.item, 1)}
     lists = [tuple(tuple(sorted(map(number.__getitem__, tier))) for tier in s.preferences) for s in instance.students]
@@ -142,7 +142,7 @@ def write(instance: Instance, file_name: str | None = None) -> dict[str, str]:
     tied = any(tier[1:] for order in counts for tier in order)
     complete = all(sum(map(len, order)) == len(number) for order in counts)
     kind = ("to" if tied else "so") + ("c" if complete else "i")
-    path = Path(file_name or f"preferences.{kind}")
+    path = Path(file_name)
     misnamed = path.suffix.casefold() != f".{kind}"
     warn_about(f"these lists are of PrefLib's type {kind}, so it would end the name in .{kind}", [path.name] * misnamed)
 
@@ -161,7 +161,7 @@ def write(instance: Instance, file_name: str | None = None) -> dict[str, str]:
         "DATA TYPE": kind,
         "MODIFICATION TYPE": "original",
         "RELATES TO": "",
-        "RELATED FILES": path.with_suffix(".dat").name if beside and file_name else "",
+        "RELATED FILES": path.with_suffix(".dat").name if beside else "",
         "PUBLICATION DATE": today,
         "MODIFICATION DATE": today,
         "NUMBER ALTERNATIVES": len(number),

@@ -46,6 +46,8 @@ class Sheet:
     rows: list[Row]
     delimiter: str = ","
     header: list[str] = field(default_factory=list)
+    has_unusable: bool = False
+    """Whether a cell holds an error, or a formula with no value."""
 
     @classmethod
     def of(cls, name: str, rows: Iterable[Iterable[str]], delimiter: str = ",", is_ascii: bool = False) -> "Sheet":

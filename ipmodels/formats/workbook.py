@@ -54,6 +54,7 @@ def _sheet(grid: Grid, path: Path, source: Source) -> Sheet:
             raise InputError(f"{sheet.name}: its rows are damaged. Open the workbook and save it again.")
         sheet.rows = [row._replace(number=grid.numbers[row.number - 1]) for row in sheet.rows]
     named = [text for row in sheet.rows for text in unusable.name_cells(row.cells, row.number)]
+    sheet.has_unusable = bool(named)
     warn_about(f"{sheet.name} has cells that give no value, and are not taken for blanks", named)
     if fill_merges(sheet, grid.merges):
         source.reading.append(f"merged cells in {grid.title} count in each row and column that they cover")

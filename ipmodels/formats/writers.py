@@ -21,11 +21,16 @@ from ipmodels.formats.tables.writer import as_files, to_tables
 
 @dataclass(frozen=True)
 class Writer:
-    write: Callable[[Instance], Files]
+    write: Callable[..., Files]
     suffixes: tuple[str, ...]
     """A folder has none."""
     kind: str | None = None
     reader: str | None = None
+    holds_name: bool = False
+    """Whether the file says what it is called."""
+
+    def files(self, instance: Instance, path: Path) -> Files:
+        return self.write(instance, path.name) if self.holds_name else self.write(instance)
 
 
 WRITERS = {
@@ -37,7 +42,7 @@ WRITERS = {
     "spa-s": Writer(partial(isco.write, notion="spa-s"), (".txt",), "projects"),
     "matchingproblems": Writer(matchingproblems.write, (".txt",), "projects"),
     "three-text-files": Writer(three_files.write, (), "projects"),
-    "preflib": Writer(preflib.write, (".toi", ".soi", ".toc", ".soc"), "projects"),
+    "preflib": Writer(preflib.write, (".toi", ".soi", ".toc", ".soc"), "projects", holds_name=True),
 }
 
 

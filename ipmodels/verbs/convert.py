@@ -29,7 +29,7 @@ def convert(instance: Loadable, out: PathLike, *, to: str | None = None, lossy: 
         raise InputError(f"the {name} format holds {writer.kind}, and this instance has {loaded.kind}")
     if writer.suffixes and suffix not in writer.suffixes:
         raise InputError(f"{path}: in the {name} format the name must end in {' or '.join(writer.suffixes)}")
-    files = writer.write(loaded)
+    files = writer.files(loaded, path)
     check_files(path, files, loaded.origin.files)
     if (lost := losses(loaded, name, files)) and not lossy:
         raise InputError(f"the {name} format would lose or change {', '.join(lost)}. Add --lossy to write it anyway.")

@@ -6,7 +6,7 @@ from typing import Any
 
 from combinatorial.errors import Fault, InputError, quoted, warn_about
 from combinatorial.instance import Instance
-from ipmodels.formats import workbook
+from ipmodels.formats import unusable, workbook
 from ipmodels.formats.names import loose
 from ipmodels.formats.sheet import Sheet
 from ipmodels.formats.source import Source
@@ -51,6 +51,7 @@ def _assemble(name: str, sheets: Mapping[str, Sheet], source: Source) -> Instanc
     every = [table for own in tables.values() for table in own]
     try:
         (read_courses if kind == "courses" else read_projects)(work)
+        _refuse_unusable_cells(every, faults)
         _check_flags(name, every, source)
         for names in work.names.values():
             names.warn()
@@ -63,6 +64,16 @@ def _assemble(name: str, sheets: Mapping[str, Sheet], source: Source) -> Instanc
         raise refusal from None
     finally:
         source.reading[described:described] = [table.reading() for table in every]
+
+
+def _refuse_unusable_cells(tables: list[Table], faults: list[Fault]) -> None:
+    """Where any text will do, as for an id, a team or a slot, nothing else would object to one."""
+    told = {fault.place for fault in faults}
+    for table in (table for table in tables if table.sheet.has_unusable):
+        for row in table.sheet.rows:
+            for column in table.used:
+                if (cause := unusable.cause(row.cell(column))) and table.sheet.place(row, column) not in told:
+                    table.fault(row, column, cause)
 
 
 def _check_flags(name: str, tables: list[Table], source: Source) -> None:

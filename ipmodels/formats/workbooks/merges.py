@@ -20,11 +20,11 @@ def fill_merges(sheet: Sheet, merges: Sequence[Merge]) -> int:
     columns = sorted({column for row in sheet.rows for column, cell in enumerate(row.cells) if cell})
     areas, size = [], 0
     for merge in merges:
-        rows = range(bisect_left(numbers, merge.top), bisect_right(numbers, merge.bottom))
-        across = range(bisect_left(columns, merge.left), bisect_right(columns, merge.right))
-        size = limits.within(size + len(rows) * len(across), limits.CELLS, sheet.name, "merged cells")
-        if rows and across and numbers[rows[0]] == merge.top and (value := sheet.rows[rows[0]].cell(merge.left)):
-            areas.append((value, sheet.rows[rows.start : rows.stop], columns[across.start : across.stop]))
+        down = range(bisect_left(numbers, merge.top), bisect_right(numbers, merge.bottom))
+        along = range(bisect_left(columns, merge.left), bisect_right(columns, merge.right))
+        size = limits.within(size + len(down) * len(along), limits.CELLS, sheet.name, "merged cells")
+        if down and along and numbers[down[0]] == merge.top and (value := sheet.rows[down[0]].cell(merge.left)):
+            areas.append((value, sheet.rows[down.start : down.stop], columns[along.start : along.stop]))
     spanning = {rows[0].number for _, rows, across in areas if across[1:]}
     alone = {row.number for row in sheet.rows if _values(row) == 1}
     # The header is no lower than the first row that is split into its columns, and most of them have a value.

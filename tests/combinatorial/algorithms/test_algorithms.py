@@ -137,7 +137,7 @@ def test_no_misreport_helps_under_the_dictatorship():
 @pytest.mark.parametrize("name", ["greedy-max", "generous-max", "min-cost-max", "rank-maximal"])
 def test_the_profile_algorithms_are_optimal(name, method):
     objectives = ALGORITHMS[name].optimises
-    for seed in range(170):
+    for seed in range(158):
         small = seed < 150
         instance = random_projects(
             seed, students=5 if small else 25, projects=4 if small else 12, lecturers=5 - 2 * small

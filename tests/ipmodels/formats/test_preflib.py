@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 
 from ipmodels import convert, load
-from tests.support.command import refusal
+from tests.support.command import command, refusal
 
 BIDS = Path(__file__).parent / "samples" / "bids.cat"
 LISTS = {
@@ -64,6 +64,13 @@ def test_equal_orders_share_a_line_and_students_keep_their_ids(tmp_path, kind):
     lines = path.read_text().splitlines()
     assert f"# DATA TYPE: {kind}" in lines and sum(not line.startswith("#") for line in lines) == 2
     assert load(path).rank == instance.rank
+
+
+def test_a_name_of_another_type_gets_a_warning(tmp_path):
+    _, path = written(tmp_path, LISTS["soc"], "soc")
+    outcome = command("convert", path, tmp_path / "y.toi")
+    assert outcome.code == 0 and "type soc" in outcome.err
+    assert {"# FILE NAME: y.toi", "# DATA TYPE: soc"} <= {*(tmp_path / "y.toi").read_text().splitlines()}
 
 
 def test_an_order_of_voters_that_no_longer_fits_is_refused(tmp_path):

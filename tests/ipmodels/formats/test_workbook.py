@@ -139,6 +139,17 @@ def test_other_kinds_of_workbook_have_titles_merges_errors_and_times(suffix):
     assert instance.offers == {"Müller": ["101", "007"], "Ng": ["C"]} and instance.rank == {"s1": {"007": 1, "C": 2}}
 
 
+@pytest.mark.parametrize("column", range(3), ids=["id", "team", "choice"])
+def test_an_error_is_no_name(tmp_path, column):
+    rows = ["student,team,choice 1", "s1,red,A", "s2,red,A"]
+    with xlsxwriter.Workbook(path := tmp_path / "in.xlsx") as book:
+        sheet = book.add_worksheet()
+        for number, row in enumerate(rows):
+            sheet.write_row(number, 0, row.split(","))
+        sheet.write_formula(2, column, "=NA()", None, "#N/A")
+    assert f"cell {'ABC'[column]}3 shows #N/A" in refusal("solve", path, "--capacity", 2)
+
+
 def test_an_opendocument_formula_with_no_value_is_no_blank(tmp_path):
     row = '<table:table-row><table:table-cell table:formula="of:=1+1"/></table:table-row>'
     path = write_ods(tmp_path / "in.ods", {"a": ods_row("x") + row})
