@@ -1,4 +1,4 @@
-"""How the cores are spent on one program. docs/performance.md has the measurements behind `--solver auto`."""
+"""How the cores are spent on one program. docs/performance.md sets out what `--solver auto` chooses."""
 
 from concurrent.futures import FIRST_COMPLETED, wait
 from dataclasses import replace

@@ -122,20 +122,6 @@ def gaps(bench: Bench) -> None:
     pursue(bench, [problem.row(16_000, 300, 0.01) for problem in CREDITS])
 
 
-def real(bench: Bench) -> None:
-    def rows() -> Iterator[Sequence[object]]:
-        for path in (
-            bench.data / name for name in ("umass-2024.json", "wpi-2017.json") if bench.data and bench.only in name
-        ):
-            for notion in ("pair-size", "coalition"):
-                run = solve(path, "--stability", notion, "--objective", "credits", "--time-limit", 120)
-                first = (run.answer or {})["objectives"][0]
-                figures = first["value"], first["bound"], f"{run.gap:.2%}", f"{run.seconds:.0f}", f"{run.megabytes:.0f}"
-                yield path.stem, f"`{notion}`", *figures
-
-    bench.table(["data", "notion", "credits", "bound", "gap", "seconds", "peak MB"], rows())
-
-
 def solvers(bench: Bench) -> None:
     """What `auto` chooses between."""
 
@@ -175,25 +161,3 @@ def deadlines(bench: Bench) -> None:
                 )
 
     bench.table(["problem", "students", "limit", "late by", "allowed", "credits", "bound", "`credit-rounds`"], rows())
-
-
-def scaling(bench: Bench) -> None:
-    """Times to a proof, for the plot."""
-    sizes = {CREDITS[0]: (125, 250, 500, 1000), PAIR[0]: (250, 1000, 4000, 16_000), MCM: (250, 1000, 4000, 16_000)}
-    sizes |= {SPA_P: (300, 1000, 3000, 10_000), PROFILES[0]: (1000, 3000, 10_000, 30_000)}
-    for problem, own in sizes.items():
-        for students in own:
-            runs = (solve(problem.path(bench, students, seed), *problem.options) for seed in bench.seeds)
-            bench.points.setdefault(problem.name, {})[students] = median(run.seconds for run in runs)
-    from matplotlib.figure import Figure
-
-    axes = (figure := Figure(figsize=(7, 4), layout="constrained")).subplots()
-    for name, points in bench.points.items():
-        axes.loglog(list(points), list(points.values()), marker="o", label=name.replace("`", ""))
-    axes.set(xlabel="students", ylabel="seconds, whole process", title="Median time to a proved optimum")
-    for axis in (axes.xaxis, axes.yaxis):
-        axis.set_major_formatter("{x:,g}")
-    axes.grid(which="both", alpha=0.25)
-    axes.legend()
-    figure.savefig(bench.folder / "scaling.png", dpi=100)
-    print(f"The plot is {bench.folder / 'scaling.png'}\n")

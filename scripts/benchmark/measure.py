@@ -9,7 +9,7 @@ import tempfile
 import threading
 import time
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from itertools import chain, compress
 from pathlib import Path
 from typing import Any
@@ -100,8 +100,6 @@ class Bench:
     release: Path | None = None
     """An earlier checkout, to run beside this one."""
     targets: bool = False
-    points: dict[str, dict[int, float]] = field(default_factory=dict)
-    """For the plot: each problem's median time to a proof, by students."""
 
     def wants(self, name: str) -> bool:
         return self.only.replace("`", "").casefold() in name.replace("`", "").casefold()
