@@ -6,11 +6,11 @@ gain. The first use on a machine also compiles, for some seconds, and keeps the 
 
 import functools
 import importlib
-import threading
 from collections.abc import Callable
 from concurrent.futures import Future, wait
 from typing import Any, TypeVar, cast
 
+from combinatorial.runtime.background import in_background
 from combinatorial.runtime.deadline import Deadline
 
 F = TypeVar("F", bound=Callable[..., Any])
@@ -40,17 +40,7 @@ def inlined(function: F) -> F:
 @functools.cache
 def start_loading(module: str) -> Future[None]:
     """Import a module of compiled functions in the background, and call its `warm_up`, which runs each one once."""
-    future: Future[None] = Future()
-
-    def target() -> None:
-        try:
-            importlib.import_module(module).warm_up()
-            future.set_result(None)
-        except BaseException as error:
-            future.set_exception(error)
-
-    threading.Thread(target=target, name="ipmodels-solver").start()
-    return future
+    return in_background(lambda: importlib.import_module(module).warm_up())
 
 
 def load(module: str, deadline: Deadline) -> None:

@@ -11,6 +11,7 @@ from concurrent.futures import Future, wait
 import numpy as np
 
 from combinatorial.errors import InputError, no_such
+from combinatorial.runtime.background import in_background
 from combinatorial.runtime.deadline import Deadline
 from ipmodels.backends.attempt import Attempt
 from ipmodels.program import Program
@@ -119,21 +120,6 @@ def _stop_all() -> None:
     for deadline in running:
         deadline.cancel()
     wait(running.values(), timeout=2 * GRACE_SECONDS)
-
-
-def in_background(work: Callable[[], object]) -> Future[None]:
-    """A thread of its own for each run, since HiGHS fixes a thread's worker count at its first solve."""
-    future: Future[None] = Future()
-
-    def target() -> None:
-        try:
-            work()
-            future.set_result(None)
-        except BaseException as error:
-            future.set_exception(error)
-
-    threading.Thread(target=target, name="ipmodels-solver").start()
-    return future
 
 
 def finish(future: Future[None], deadline: Deadline) -> None:

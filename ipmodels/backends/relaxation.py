@@ -11,9 +11,10 @@ import highspy
 import numpy as np
 from scipy.sparse import csr_array, vstack
 
+from combinatorial.runtime.background import in_background
 from combinatorial.runtime.deadline import Deadline
 from ipmodels.backends.highs import load
-from ipmodels.backends.registry import finish, in_background
+from ipmodels.backends.registry import finish
 from ipmodels.model import Linear
 from ipmodels.program import Program
 

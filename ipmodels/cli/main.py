@@ -11,6 +11,7 @@ import typer
 
 import ipmodels
 from combinatorial.keywords import command_line
+from combinatorial.runtime.background import THREAD_NAME
 from combinatorial.runtime.collector import rare_collection
 from ipmodels.cli import algorithms, exact, files, options, queries, research
 from ipmodels.cli.session import BAD_INPUT, BUG, UNDECIDED
@@ -92,7 +93,7 @@ def main() -> None:
             stream.reconfigure(errors="backslashreplace")
     with rare_collection():
         code = invoke(sys.argv[1:])
-    if any(thread.name == "ipmodels-solver" for thread in threading.enumerate()):
+    if any(thread.name == THREAD_NAME for thread in threading.enumerate()):
         # A solver has overrun the time limit. Its answer is no longer wanted, so do not wait for it.
         sys.stdout.flush()
         sys.stderr.flush()

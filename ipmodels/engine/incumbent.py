@@ -66,7 +66,7 @@ class Incumbent:
         self._audit("tie-break")
 
     def bound(self, stage: int, bound: float, proof: Proof, step: str = "start") -> None:
-        """Incumbent a bound on a stage, given the optimum of those before it. Minus infinity means infeasible."""
+        """Record a bound on a stage, given the optimum of those before it. Minus infinity means infeasible."""
         with self.lock:
             if bound == -math.inf:
                 self.infeasible = Proof.EXACT if Proof.EXACT in (proof, self.infeasible) else proof

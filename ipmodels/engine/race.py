@@ -3,10 +3,11 @@
 from concurrent.futures import FIRST_COMPLETED, wait
 from dataclasses import replace
 
+from combinatorial.runtime.background import in_background
 from combinatorial.runtime.deadline import Deadline
 from ipmodels.backends import registry
 from ipmodels.backends.attempt import Attempt
-from ipmodels.backends.registry import in_background, needs_exact_arithmetic, pick_solver, run
+from ipmodels.backends.registry import needs_exact_arithmetic, pick_solver, run
 
 ALONE_BELOW, EFFORT_ALONE = 3000, 1.0
 """In columns, and deterministic seconds. CP-SAT goes first and alone, so that an easy program has one answer."""

@@ -5,8 +5,8 @@ from contextlib import contextmanager, suppress
 from itertools import chain
 from typing import Any
 
+from combinatorial.runtime.background import in_background
 from combinatorial.runtime.deadline import Deadline, OutOfTime
-from ipmodels.backends.registry import in_background
 from ipmodels.engine import table
 from ipmodels.engine.incumbent import Incumbent
 from ipmodels.engine.solving import CONFIRMATION
