@@ -28,7 +28,7 @@ def _sorted_limits(limits: Iterable[Limit]) -> tuple[Limit, ...]:
 
 
 def _tidied(owners: Iterable[Any], order: Key, **ties: Key) -> tuple[Any, ...]:
-    """Sorted by id, with the ties in each named list sorted too."""
+    """In the order of their ids' draw, with the ties in each named list sorted too."""
 
     def tidy(owner: Any) -> Any:
         lists = ((name, getattr(owner, name, None), key) for name, key in ties.items())
@@ -42,8 +42,6 @@ def _tidied(owners: Iterable[Any], order: Key, **ties: Key) -> tuple[Any, ...]:
 
 def in_drawn_order(instance: Instance, seed: int) -> Instance:
     """The same instance in the order of the draw. Items are drawn too, or their order would favour who lists them."""
-    if instance.drawn_by == seed:
-        return instance
     number, item = (draw(names, seed).__getitem__ for names in (instance.student, instance.item))
     fields: dict[str, Any] = {
         "students": _tidied(instance.students, number, preferences=item),
@@ -56,7 +54,7 @@ def in_drawn_order(instance: Instance, seed: int) -> Instance:
     else:
         lecturer = draw(instance.lecturer, seed).__getitem__
         fields["lecturers"] = _tidied(instance.lecturers, lecturer, preferences=item, student_preferences=number)
-    return instance.rearranged(drawn_by=seed, **fields)
+    return instance.rearranged(**fields)
 
 
 def with_lottery(instance: Instance, numbers: dict[str, int]) -> Instance:

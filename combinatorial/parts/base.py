@@ -54,8 +54,6 @@ class BaseInstance(Generic[S, T]):
     """Students who all get the same places, or none."""
     master_list: Tiers | None
     origin: Origin = Origin()
-    drawn_by: int | None = None
-    """The seed whose draw the students are in the order of, if any."""
 
     @property
     def items(self) -> tuple[T, ...]:

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 
 from combinatorial.runtime.deadline import Deadline
+from ipmodels.decomposition.sides import can_be_split
 from ipmodels.presolve.bundles import bits
 from ipmodels.presolve.domains import StudentDomain
 from ipmodels.result import Proof
@@ -38,8 +39,7 @@ def among_her_options(domain: StudentDomain, worth: list[int]) -> int:
 def _step(best: Callable[[StudentDomain, list[int]], int]) -> Prover:
     def applies(work: Workspace, incumbent: TakesBounds) -> bool:
         # Without stability the relaxation follows at once.
-        stable = work.shortcuts and work.problem.enforced != "none"
-        return stable and work.stage == 0 and work.goal.stages[0].is_additive and work.domains is not None
+        return can_be_split(work) and work.stage == 0 and work.domains is not None
 
     def run(work: Workspace, incumbent: TakesBounds, deadline: Deadline) -> None:
         stage, rank, total = work.goal.stages[0], work.problem.rank, 0
